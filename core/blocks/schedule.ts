@@ -1,0 +1,107 @@
+import type { Stats } from '../sim/result.ts'
+
+export type DataPort = 'a' | 'b' | 'c'
+
+/** What an op costs the block. A schedule predicts these; a machine counts them; the two must be equal. */
+export interface Counts {
+  /** Without stalls. */
+  cycles: number
+  /** Useful multiply-adds. */
+  macs: number
+  /** Through each port in both directions, padding zeros too. */
+  words: Record<DataPort, number>
+  /** Uses of each of the block's parts, by the part's name: one use is one instance working for one cycle. */
+  activity: Record<string, number>
+}
+
+/** A loop over tiles: `extent` cut into pieces of `tile`, the last of which may be short. */
+export interface Loop {
+  name: string
+  extent: number
+  tile: number
+}
+
+/** One operand or result as it passes a port during a phase. */
+export interface Stream {
+  port: DataPort
+  /** `accumulate` writes partial sums, which each later trip of a loop not in `loops` adds to. */
+  access: 'read' | 'write' | 'accumulate'
+  /** Bits of a word in memory. */
+  bits: number
+  /** Through the port in the whole phase. */
+  words: number
+  /** Those of `words` that are padding, made at the port and never in memory. */
+  paddingWords?: number
+  /** The phase's loops that select different data. Every trip of any other loop passes the same words again. */
+  loops?: string[]
+  /**
+   * Words that must reach the outermost memory however large the buffers are: data first read in this phase,
+   * or final results. Default: one pass over `loops`. It is less where a pass repeats itself (a convolution's
+   * windows, a factorisation's trailing matrix).
+   */
+  distinctWords?: number
+  /** The words that a buffer must hold for one pass to move only `distinctWords`. Default: `distinctWords`. */
+  windowWords?: number
+  /** True when a tile takes or makes these words at an even pace, so that it need not wait for them all. */
+  streamed?: boolean
+  /** How many words lie together in memory, where that is short enough to waste a burst. */
+  runWords?: number
+}
+
+/** A nest of loops over tiles that take equal time. A phase starts when the one before it has ended. */
+export interface Phase {
+  cycles: number
+  /** Outermost first. Without loops the phase is one tile. */
+  loops?: Loop[]
+  /** How many of the outer loops must stay where they are. The run picks the best order of the rest. */
+  fixedLoops?: number
+  streams: Stream[]
+}
+
+/** Something that happens on a lane of the timeline, in seconds from the op's start. */
+export interface Span {
+  lane: string
+  label: string
+  startSeconds: number
+  endSeconds: number
+  kind: 'busy' | 'gap'
+}
+
+/** When things happen, without data. Its cycles and words are the sums of its phases'. */
+export interface Schedule {
+  phases: Phase[]
+  macs: number
+  activity: Record<string, number>
+  /** Arithmetic operations, where that is not two for each multiply-add. */
+  operations?: number
+  /** The share of the block that works while it is not stalled, where that is not macs ÷ peak. */
+  utilization?: number
+  stats?: Stats
+  /** The block's own lanes of the timeline; a few hundred spans at most. */
+  spans?: Span[]
+  /** For the user: what the schedule had to assume, or how the op was cut up. */
+  notes?: string[]
+}
+
+export function countsOf(schedule: Schedule): Counts {
+  const words = { a: 0, b: 0, c: 0 }
+  let cycles = 0
+  for (const phase of schedule.phases) {
+    cycles += phase.cycles
+    for (const stream of phase.streams) words[stream.port] += stream.words
+  }
+  return { cycles, macs: schedule.macs, words, activity: schedule.activity }
+}
+
+/** Counters at zero, for a machine that uses the named parts. */
+export function zeroCounts(...parts: string[]): Counts {
+  const activity = Object.fromEntries(parts.map((part) => [part, 0]))
+  return { cycles: 0, macs: 0, words: { a: 0, b: 0, c: 0 }, activity }
+}
+
+export function addCounts(x: Counts, y: Counts): Counts {
+  const activity = { ...x.activity }
+  for (const [part, uses] of Object.entries(y.activity)) activity[part] = (activity[part] ?? 0) + uses
+  const words = { a: x.words.a + y.words.a, b: x.words.b + y.words.b, c: x.words.c + y.words.c }
+  return { cycles: x.cycles + y.cycles, macs: x.macs + y.macs, words, activity }
+}

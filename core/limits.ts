@@ -1,0 +1,29 @@
+const MiB = 2 ** 20
+
+/** Input past one of these is refused before the memory or the time is taken. docs/limits.md lists them. */
+export const LIMITS = {
+  /** A design, technology, topology or configuration. */
+  textFileBytes: 8 * MiB,
+  /** An operand file or a model, as stored and once decompressed. */
+  dataFileBytes: 1024 * MiB,
+  /** Elements of one operand read from a file, or nonzeros of a sparse one. */
+  fileElements: 2 ** 27,
+  yamlDepth: 40,
+  yamlAliases: 1000,
+  blocks: 256,
+  ops: 20_000,
+  /** Any one size of an op. */
+  opSize: 2 ** 31 - 1,
+  sweepPoints: 1_000_000,
+  requestBytes: 512 * MiB,
+} as const
+
+/** The limits on one `simulate` run, which the user may raise. */
+export interface SimulationLimits {
+  /** Operands and results of one op. */
+  operandBytes: number
+  /** Elements × cycles over the whole run; a step on the SIMD path counts for less. */
+  elementSteps: number
+}
+
+export const SIMULATION_LIMITS: SimulationLimits = { operandBytes: 2048 * MiB, elementSteps: 2e11 }

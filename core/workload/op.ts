@@ -1,0 +1,93 @@
+import type { Params, ValuesOf } from '../design/params.ts'
+import type { Numerics } from '../numeric/arithmetic.ts'
+import type { NumberFormat } from '../numeric/format.ts'
+import type { SparseMatrix, Tensor } from '../numeric/tensor.ts'
+import type { Place } from '../problems.ts'
+import type { Stats } from '../sim/result.ts'
+import type { OperandData } from './data.ts'
+import type { OperandSource } from './operand-source.ts'
+
+/** Operands or outputs by name. */
+export type Tensors = Record<string, Tensor | SparseMatrix>
+
+/** An operand that the op gives: numbers (written out or from a file), or the output of an earlier op. */
+export type Given = OperandData | { kind: 'output'; shape: number[]; op: string; output: string }
+
+/** The comparison of a machine's outputs with an independent reference. */
+export interface Check {
+  passed: boolean
+  /** The largest error, relative to the reference's largest magnitude; for a factorisation, the residual. */
+  maxError: number
+  /** How it was checked: "exact reference", "residual within 1.2e-5". */
+  method: string
+  /** Where and why it failed. */
+  failure?: string
+  warnings?: string[]
+}
+
+/** What a machine produced. */
+export interface Outcome {
+  outputs: Tensors
+  /** Values that are not outputs but let the check work faster or say more, such as sums before pooling. */
+  evidence?: Tensors
+  /** The block's counters for this op, beyond those of its schedule. */
+  stats?: Stats
+  warnings?: string[]
+}
+
+/** A kind of op. `Spec` is its sizes and options once everything is known: plain data. */
+export interface OpDefinition<Spec = unknown, Fields extends Params = Params> {
+  op: string
+  summary: string
+  /** Sizes and options. Sizes that an operand can give are `optional`. */
+  fields: Fields
+  /** Help for each operand that may be given as nested lists, a file or an earlier output. */
+  operands: Record<string, string>
+  /** A small example, which the editor offers for a new op. */
+  example: Record<string, unknown>
+  /** Settles the sizes. Throws a Refusal that names the field where they are missing or disagree. */
+  resolve(values: ValuesOf<Fields>, given: Partial<Record<string, Given>>): Spec
+  outputShapes(spec: Spec): Record<string, number[]>
+  /** How many values its operands hold, for the limit on memory. */
+  operandElements(spec: Spec): number
+  /** The given operands in the block's formats, and seeded random ones that suit the op for the rest. */
+  makeOperands(spec: Spec, source: OperandSource, numerics: Numerics): Tensors
+  check(spec: Spec, operands: Tensors, outcome: Outcome, numerics: Numerics): Check
+}
+
+export interface Op<Spec = unknown> {
+  name: string
+  definition: OpDefinition<Spec>
+  spec: Spec
+  given: Partial<Record<string, Given>>
+  on: string | undefined
+  repeat: number
+  /** Names of the ops that must end first. */
+  after: string[]
+  /** For blocks that have several number formats. */
+  format: NumberFormat | undefined
+  /** The largest magnitude of random operands. */
+  range: number | undefined
+  /** Where the op, or one of its fields, is written. */
+  placeOf(field?: string): Place
+}
+
+export function defineOp<Spec, Fields extends Params>(definition: OpDefinition<Spec, Fields>): OpDefinition<Spec> {
+  return definition
+}
+
+export function isOp<Spec>(op: Op, definition: OpDefinition<Spec>): op is Op<Spec> {
+  return op.definition === definition
+}
+
+/** The spec of an op that can only be of one kind, because the block declares no other. */
+export function specOf<Spec>(op: Op, definition: OpDefinition<Spec>): Spec {
+  if (!isOp(op, definition)) throw new TypeError(`${op.name} is not a ${definition.op}`)
+  return op.spec
+}
+
+export function dense(tensors: Tensors, name: string): Tensor {
+  const found = tensors[name]
+  if (found?.kind !== 'dense') throw new TypeError(`${name} is not a dense tensor`)
+  return found
+}
