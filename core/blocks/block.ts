@@ -20,7 +20,8 @@ export interface Port {
 }
 
 /** The picture on a block in the schematic. */
-export type Glyph = 'grid' | 'line' | 'ring' | 'tree' | 'cube' | 'window' | 'arithmetic' | 'ram' | 'chip' | 'lock'
+export type Glyph =
+  'grid' | 'line' | 'ring' | 'tree' | 'cube' | 'window' | 'arithmetic' | 'ram' | 'chip' | 'lock'
 
 /**
  * What a block declares, once. The validator, palette, inspector, completions, JSON Schema, reference pages
@@ -167,14 +168,23 @@ export function defineEngine<P extends Params>(block: Omit<EngineDefinition<P>, 
   return { ...block, kind: 'engine' }
 }
 
-export function defineUnit<P extends Params>(block: Omit<UnitDefinition<P>, 'kind' | 'ports'>): UnitDefinition {
+export function defineUnit<P extends Params>(
+  block: Omit<UnitDefinition<P>, 'kind' | 'ports'>,
+): UnitDefinition {
   const help = 'Wire it to the pe port of an engine.'
   return { ...block, kind: 'unit', ports: [{ name: 'out', direction: 'out', carries: 'unit', help }] }
 }
 
-export function defineCarrier<P extends Params>(block: Omit<CarrierDefinition<P>, 'ports'>): CarrierDefinition {
+export function defineCarrier<P extends Params>(
+  block: Omit<CarrierDefinition<P>, 'ports'>,
+): CarrierDefinition {
   const ports: Port[] = [
-    { name: 'in', direction: 'in', carries: 'data', help: 'From a memory, a stage or the results of an engine.' },
+    {
+      name: 'in',
+      direction: 'in',
+      carries: 'data',
+      help: 'From a memory, a stage or the results of an engine.',
+    },
     { name: 'out', direction: 'out', carries: 'data', help: 'To a memory, a stage or an engine.' },
   ]
   return { ...block, ports }

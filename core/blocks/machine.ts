@@ -26,9 +26,20 @@ export type Link =
   /** Every element of a group passes to the one `step` = [rows, cols] away. */
   | { kind: 'neighbour'; label: string; group: string; step: [number, number]; wrap?: boolean }
   /** One wire, between elements numbered row by row in their groups. */
-  | { kind: 'wire'; label: string; from: [group: string, element: number]; to: [group: string, element: number] }
+  | {
+      kind: 'wire'
+      label: string
+      from: [group: string, element: number]
+      to: [group: string, element: number]
+    }
   /** A port that enters or leaves along one side of a group. */
-  | { kind: 'port'; label: string; group: string; side: 'left' | 'right' | 'top' | 'bottom'; direction: 'in' | 'out' }
+  | {
+      kind: 'port'
+      label: string
+      group: string
+      side: 'left' | 'right' | 'top' | 'bottom'
+      direction: 'in' | 'out'
+    }
 
 /** What the view inside a block draws. Plain data. */
 export interface Layout {

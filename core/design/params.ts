@@ -88,13 +88,18 @@ export function real(info: Bounded): Param<number> {
 }
 
 export function flag(info: Common): Param<boolean> {
-  return checked({ ...info, kind: 'boolean', accepts: 'true or false', options: ['true', 'false'] }, (written) => {
-    const word = typeof written === 'object' ? '' : String(written).trim()
-    return /^(true|yes|on)$/i.test(word) ? true : /^(false|no|off)$/i.test(word) ? false : undefined
-  })
+  return checked(
+    { ...info, kind: 'boolean', accepts: 'true or false', options: ['true', 'false'] },
+    (written) => {
+      const word = typeof written === 'object' ? '' : String(written).trim()
+      return /^(true|yes|on)$/i.test(word) ? true : /^(false|no|off)$/i.test(word) ? false : undefined
+    },
+  )
 }
 
-export function choice<const Option extends string>(info: Common & { options: readonly Option[] }): Param<Option> {
+export function choice<const Option extends string>(
+  info: Common & { options: readonly Option[] },
+): Param<Option> {
   return checked({ ...info, kind: 'choice', accepts: listOf(info.options, 'or') }, (written) => {
     if (typeof written === 'object') return undefined
     const option = matchName(String(written), info.options)
@@ -111,7 +116,8 @@ export function format<Kind extends NumberFormat['kind'] = NumberFormat['kind']>
 ): Param<Extract<NumberFormat, { kind: Kind }>> {
   const { only, ...rest } = info
   const floats = only === 'integer' ? [] : FLOAT_FORMATS.map(({ name }) => name)
-  const integers = only === 'float' ? [] : ['int4', 'int8', 'uint8', 'int16', 'int24', 'int32', 'int64', 'q8.8']
+  const integers =
+    only === 'float' ? [] : ['int4', 'int8', 'uint8', 'int16', 'int24', 'int32', 'int64', 'q8.8']
   const families = only === 'float' ? [] : ['intN', 'uintN (N from 2 to 64)', 'qI.F']
   const accepts = listOf([...families, ...floats], 'or')
   const fits = (found?: NumberFormat): found is Extract<NumberFormat, { kind: Kind }> =>

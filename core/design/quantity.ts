@@ -30,7 +30,8 @@ const SMALL: Record<string, number> = { '': 0, m: -3, u: -6, µ: -6, μ: -6, n: 
 /** A number as people type it: `1200`, `1,200`, `1 200`, `1_200`, `12,8`, `1.2e3`. */
 export function parseNumber(text: string): number | undefined {
   let digits = text.trim().replace(/^\u2212/, '-')
-  if (/^[+-]?[1-9]\d{0,2}([,_'\s])\d{3}(\1\d{3})*(\.\d+)?$/.test(digits)) digits = digits.replace(/[,_'\s]/g, '')
+  if (/^[+-]?[1-9]\d{0,2}([,_'\s])\d{3}(\1\d{3})*(\.\d+)?$/.test(digits))
+    digits = digits.replace(/[,_'\s]/g, '')
   else if (/^[+-]?\d+,\d+(e[+-]?\d+)?$/i.test(digits)) digits = digits.replace(',', '.')
   if (!/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(digits)) return undefined
   return Number.isFinite(Number(digits)) ? Number(digits) : undefined
@@ -69,7 +70,8 @@ export function cyclesOf(duration: Duration, clockHz: number): number {
 }
 
 function split(value: unknown, dimension: Dimension): [amount: number, unit: string] {
-  if (typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value))) return [Number(value), '']
+  if (typeof value === 'bigint' || (typeof value === 'number' && Number.isFinite(value)))
+    return [Number(value), '']
   if (typeof value !== 'string' || value.length > 100) return refuse(value, dimension)
   const parts = /^([+-]?[\d.,_'\s]*\d\.?(?:e[+-]?\d+)?)(.*)$/i.exec(value.trim())
   const amount = parts ? parseNumber(parts[1]) : undefined

@@ -72,7 +72,9 @@ export interface Op<Spec = unknown> {
   placeOf(field?: string): Place
 }
 
-export function defineOp<Spec, Fields extends Params>(definition: OpDefinition<Spec, Fields>): OpDefinition<Spec> {
+export function defineOp<Spec, Fields extends Params>(
+  definition: OpDefinition<Spec, Fields>,
+): OpDefinition<Spec> {
   return definition
 }
 
