@@ -1,39 +1,9 @@
 import type { DesignSource } from '../core/design/design.ts'
-import type { Mode, Result } from '../core/sim/result.ts'
+import type { RunSummary } from '../core/explore/summary.ts'
+import type { Result } from '../core/sim/result.ts'
 import type { OpEntry } from '../core/workload/data.ts'
 
-/** A row of the table of runs. */
-export interface RunSummary {
-  id: number
-  /** ISO 8601, in UTC. */
-  createdAt: string
-  /** The user's own name, tags and star. */
-  name: string
-  tags: string[]
-  starred: boolean
-  sweep: number | null
-  design: string
-  workload: string
-  /** Equal for runs of the same ops, whatever they are called. Only those can be compared. */
-  workloadKey: string
-  technology: string
-  mode: Mode
-  clockHz: number
-  cycles: number
-  stallCycles: number
-  latencySeconds: number
-  area: number | null
-  areaUnit: string
-  energyJoules: number | null
-  powerWatts: number | null
-  opsPerSecond: number
-  opsPerJoule: number | null
-  utilization: number
-  /** Null in estimate mode. */
-  passed: boolean | null
-  maxError: number | null
-  parameters: Result['parameters']
-}
+export type { RunSummary }
 
 /** A file that a run read. */
 export interface UsedFile {

@@ -30,6 +30,8 @@ export interface Stream {
   bits: number
   /** Through the port in the whole phase. */
   words: number
+  /** True for data that takes the port's wires but stops short of the engine, as a bias does. */
+  besidePort?: boolean
   /** Those of `words` that are padding, made at the port and never in memory. */
   paddingWords?: number
   /** The phase's loops that select different data. Every trip of any other loop passes the same words again. */
@@ -88,7 +90,7 @@ export function countsOf(schedule: Schedule): Counts {
   let cycles = 0
   for (const phase of schedule.phases) {
     cycles += phase.cycles
-    for (const stream of phase.streams) words[stream.port] += stream.words
+    for (const stream of phase.streams) words[stream.port] += stream.besidePort ? 0 : stream.words
   }
   return { cycles, macs: schedule.macs, words, activity: schedule.activity }
 }

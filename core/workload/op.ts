@@ -3,7 +3,7 @@ import type { Numerics } from '../numeric/arithmetic.ts'
 import type { NumberFormat } from '../numeric/format.ts'
 import type { SparseMatrix, Tensor } from '../numeric/tensor.ts'
 import type { Place } from '../problems.ts'
-import type { Stats } from '../sim/result.ts'
+import type { Picture, Stats } from '../sim/result.ts'
 import type { OperandData } from './data.ts'
 import type { OperandSource } from './operand-source.ts'
 
@@ -23,6 +23,9 @@ export interface Check {
   /** Where and why it failed. */
   failure?: string
   warnings?: string[]
+  /** Figures that only the check can give, such as a residual. They join the op's stats. */
+  stats?: Stats
+  pictures?: Picture[]
 }
 
 /** What a machine produced. */
@@ -43,6 +46,8 @@ export interface OpDefinition<Spec = unknown, Fields extends Params = Params> {
   fields: Fields
   /** Help for each operand that may be given as nested lists, a file or an earlier output. */
   operands: Record<string, string>
+  /** The operands that are in the accumulator's format, not the input's. */
+  addends?: string[]
   /** A small example, which the editor offers for a new op. */
   example: Record<string, unknown>
   /** Settles the sizes. Throws a Refusal that names the field where they are missing or disagree. */
@@ -68,6 +73,8 @@ export interface Op<Spec = unknown> {
   format: NumberFormat | undefined
   /** The largest magnitude of random operands. */
   range: number | undefined
+  /** Lets an earlier op's output narrow to this op's format: it is divided by 2^rescale, rounded and clamped. */
+  rescale: number | undefined
   /** Where the op, or one of its fields, is written. */
   placeOf(field?: string): Place
 }

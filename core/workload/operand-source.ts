@@ -1,0 +1,199 @@
+import { significant } from '../design/display.ts'
+import { rounder } from '../numeric/float.ts'
+import {
+  greatestFloat,
+  integerRange,
+  isWide,
+  toReal,
+  wrapInteger,
+  type IntegerFormat,
+  type NumberFormat,
+  type Scalar,
+} from '../numeric/format.ts'
+import { Random } from '../numeric/random.ts'
+import { tensor, type SparseMatrix, type Tensor } from '../numeric/tensor.ts'
+import { Refusal } from '../problems.ts'
+import type { OperandData } from './data.ts'
+import type { Op } from './op.ts'
+import { indexText } from './sizes.ts'
+
+/** Where an op's operands come from: what the user gave, earlier outputs, or the seed. */
+export class OperandSource {
+  private readonly op: Op
+  private readonly seed: number
+  private readonly outputOf: (op: string, output: string) => Tensor
+
+  constructor(op: Op, seed: number, outputOf: (op: string, output: string) => Tensor) {
+    this.op = op
+    this.seed = seed
+    this.outputOf = outputOf
+  }
+
+  has(name: string): boolean {
+    return this.op.given[name] !== undefined
+  }
+
+  /** A generator that belongs to one operand of this op. */
+  random(name: string): Random {
+    return new Random(this.seed, `${this.op.name}/${name}`)
+  }
+
+  /**
+   * The operand in a format. Where it is not given, `generate` fills it, with values that it has rounded;
+   * by default integers span their format, and other numbers lie in [−1, 1].
+   */
+  dense(
+    name: string,
+    shape: number[],
+    format: NumberFormat,
+    generate?: (operand: Tensor, random: Random) => void,
+  ): Tensor {
+    const operand = tensor(format, shape)
+    const data = this.data(name, format)
+    if (!data) {
+      if (generate) generate(operand, this.random(name))
+      else fillRandom(operand, this.random(name), this.op.range)
+      return operand
+    }
+    const convert = converter(format, name, data.shape)
+    if (data.kind === 'dense') {
+      for (let i = 0; i < data.values.length; i++) operand.data[i] = convert(data.values[i], i)
+      return operand
+    }
+    for (let row = 0; row < data.shape[0]; row++) {
+      for (let at = data.rowStarts[row]; at < data.rowStarts[row + 1]; at++) {
+        const index = row * data.shape[1] + data.columns[at]
+        operand.data[index] = convert(data.values[at], index)
+      }
+    }
+    return operand
+  }
+
+  /** A given matrix as compressed rows. One that was given sparse is never made dense. */
+  sparse(name: string, format: NumberFormat): SparseMatrix | undefined {
+    const data = this.data(name, format)
+    if (!data) return undefined
+    const { shape, rowStarts, columns, values } =
+      data.kind === 'sparse' ? data : compress(data.shape, data.values)
+    const convert = converter(format, name, shape)
+    const rounded = new Float64Array(values.length)
+    for (let row = 0; row < shape[0]; row++) {
+      for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) {
+        rounded[at] = Number(convert(values[at], row * shape[1] + columns[at]))
+      }
+    }
+    return { kind: 'sparse', format, shape, rowStarts, columns, values: rounded }
+  }
+
+  private data(name: string, format: NumberFormat): OperandData | undefined {
+    const given = this.op.given[name]
+    if (given?.kind !== 'output') return given
+    const output = this.outputOf(given.op, given.output)
+    const { rescale } = this.op
+    const values = Array.from(output.data, (value) => {
+      if (rescale !== undefined) return nearestIn(format, toReal(output.format, value) / 2 ** rescale)
+      const isPlainInteger = output.format.kind === 'integer' && output.format.fractionBits === 0
+      return isPlainInteger ? value : toReal(output.format, value)
+    })
+    return { kind: 'dense', shape: output.shape, values }
+  }
+}
+
+function compress(shape: number[], all: ArrayLike<Scalar>): Extract<OperandData, { kind: 'sparse' }> {
+  const [rows, cols] = shape
+  const rowStarts = new Int32Array(rows + 1)
+  const columns: number[] = []
+  const values: number[] = []
+  for (let row = 0; row < rows; row++) {
+    for (let col = 0; col < cols; col++) {
+      const value = Number(all[row * cols + col])
+      if (value === 0) continue
+      columns.push(col)
+      values.push(value)
+    }
+    rowStarts[row + 1] = columns.length
+  }
+  return {
+    kind: 'sparse',
+    shape: [rows, cols],
+    rowStarts,
+    columns: Int32Array.from(columns),
+    values: Float64Array.from(values),
+  }
+}
+
+/** The real number nearest to `value` that the format can hold. */
+function nearestIn(format: NumberFormat, value: number): number {
+  if (format.kind === 'float') return Math.max(-greatestFloat(format), Math.min(greatestFloat(format), value))
+  const [least, greatest] = integerRange(format).map(Number)
+  const scale = 2 ** format.fractionBits
+  return Math.max(least, Math.min(greatest, Math.round(value * scale))) / scale
+}
+
+/** Turns a user's number into a value of the format, or refuses it. */
+function converter(
+  format: NumberFormat,
+  name: string,
+  shape: number[],
+): (value: Scalar, index: number) => Scalar {
+  const refuse = (value: Scalar, index: number, reason: string): never => {
+    throw new Refusal(
+      `${name}${indexText(shape, index)} is ${value}, which ${format.name} cannot hold: ${reason}`,
+      name,
+    )
+  }
+  if (format.kind === 'float') {
+    const round = rounder(format)
+    return (value, index) => {
+      const rounded = round(Number(value))
+      const isKept = Number.isFinite(rounded) || Object.is(rounded, value)
+      return isKept
+        ? rounded
+        : refuse(value, index, `its largest number is ${significant(greatestFloat(format), 5)}`)
+    }
+  }
+  const [least, greatest] = integerRange(format)
+  const scale = 2 ** format.fractionBits
+  const range =
+    scale === 1 ? `${least} to ${greatest}` : `${Number(least) / scale} to ${Number(greatest) / scale}`
+  const held = isWide(format) ? BigInt : Number
+  return (value, index) => {
+    const raw = scale === 1 ? value : Math.round(Number(value) * scale)
+    if (typeof raw === 'number' && !Number.isInteger(raw))
+      return refuse(value, index, 'it takes whole numbers')
+    return raw >= least && raw <= greatest ? held(raw) : refuse(value, index, `its range is ${range}`)
+  }
+}
+
+/** Uniform values: of magnitude up to `range`, or by default over an integer format, or within [−1, 1]. */
+export function fillRandom({ format, data }: Tensor, random: Random, range?: number): void {
+  if (format.kind === 'float') {
+    const round = rounder(format)
+    const limit = Math.min(range ?? 1, greatestFloat(format))
+    const draw = format.bits > 32 ? () => random.fraction() : () => random.bits() / 2 ** 32
+    for (let i = 0; i < data.length; i++) data[i] = round((2 * draw() - 1) * limit)
+  } else if (range === undefined && format.fractionBits === 0) fillWholeFormat(format, data, random)
+  else {
+    const limit = Math.min(2 ** 52, Math.floor((range ?? 1) * 2 ** format.fractionBits))
+    const [least, greatest] = integerRange(format).map(Number)
+    const held = isWide(format) ? BigInt : Number
+    for (let i = 0; i < data.length; i++) {
+      data[i] = held(random.integer(Math.max(least, -limit), Math.min(greatest, limit)))
+    }
+  }
+}
+
+function fillWholeFormat(format: IntegerFormat, data: Tensor['data'], random: Random): void {
+  let filled = 0
+  if (format.bits === 8 || format.bits === 16) {
+    // Every bit pattern is a value, so one draw serves several.
+    const words = new Uint32Array(data.buffer, 0, data.byteLength >>> 2)
+    for (let i = 0; i < words.length; i++) words[i] = random.bits()
+    filled = (words.length * 32) / format.bits
+  }
+  const spare = 32 - format.bits
+  for (let i = filled; i < data.length; i++) {
+    if (spare >= 0) data[i] = format.signed ? random.bits() >> spare : random.bits() >>> spare
+    else data[i] = wrapInteger(format, (BigInt(random.bits()) << 32n) | BigInt(random.bits()))
+  }
+}

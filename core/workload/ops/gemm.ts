@@ -1,0 +1,58 @@
+import { dense, defineOp, type OpDefinition } from '../op.ts'
+import { checkSums, type ProductTerms } from '../product-check.ts'
+import { settleSize, shapeOf, sizeField } from '../sizes.ts'
+
+export interface GemmSpec {
+  m: number
+  n: number
+  k: number
+}
+
+export const gemm: OpDefinition<GemmSpec> = defineOp({
+  op: 'gemm',
+  summary: 'The matrix product a·b.',
+  fields: {
+    m: sizeField('Rows of a and of the result.'),
+    n: sizeField('Columns of b and of the result.'),
+    k: sizeField('Columns of a and rows of b: the length of each sum.'),
+  },
+  operands: { a: 'An m×k matrix.', b: 'A k×n matrix.' },
+  example: { m: 64, n: 64, k: 64 },
+
+  resolve(values, given): GemmSpec {
+    const a = shapeOf(given, 'a', [2], 'an m×k matrix')
+    const b = shapeOf(given, 'b', [2], 'a k×n matrix')
+    return {
+      m: settleSize('m', values.m, ['a', a[0]]),
+      n: settleSize('n', values.n, ['b', b[1]]),
+      k: settleSize('k', values.k, ['a', a[1]], ['b', b[0]]),
+    }
+  },
+
+  outputShapes: ({ m, n }) => ({ result: [m, n] }),
+  operandElements: ({ m, n, k }) => m * k + k * n,
+
+  makeOperands: ({ m, n, k }, source, { input }) => ({
+    a: source.dense('a', [m, k], input),
+    b: source.dense('b', [k, n], input),
+  }),
+
+  check({ m, n, k }, operands, { outputs }, numerics) {
+    const [a, b] = [dense(operands, 'a').data, dense(operands, 'b').data]
+    const terms: ProductTerms = {
+      groups: 1,
+      m,
+      n,
+      k,
+      row(_, i, into) {
+        for (let p = 0; p < k; p++) into[p] = a[i * k + p]
+      },
+      column(_, j, into, start) {
+        for (let p = 0; p < k; p++) into[start + p] = b[p * n + j]
+      },
+      sumIndex: (_, i) => i * n,
+      sumStride: 1,
+    }
+    return checkSums('result', terms, dense(outputs, 'result'), [a, b], numerics)
+  },
+})
