@@ -4,10 +4,93 @@ export interface Provenance {
   note: string
 }
 
+/** Figures, each with its provenance. */
+export type Sourced<Figures> = Figures & { provenance: Partial<Record<keyof Figures, Provenance>> }
+
+export interface CellFigures {
+  /** In µm² where the technology's areas are in mm², otherwise in its own unit. */
+  area?: number
+  /** In the technology's `delayUnit`: one figure, or one for each input. */
+  delay?: number | number[]
+  /** Delays that replace `delay` from a fan-out upwards, in ascending order. */
+  loadedDelays?: { fanout: number; delay: number | number[] }[]
+  /** One use on random data, where a gate's output changes half the time. */
+  energyFj?: number
+  leakageNw?: number
+}
+
+/** A figure that a macro leaves out comes from its members. */
+export interface MacroFigures {
+  area?: number
+  delay?: number
+  /** In place of `delay`, for a pipelined block whose clock is what was published. */
+  clockMhz?: number
+  energyFj?: number
+  leakageNw?: number
+  /** An FPGA's hard blocks. */
+  dspBlocks?: number
+  ramBlocks?: number
+}
+
+export interface TimingFigures {
+  /** Clock to output, plus setup. */
+  registerDelay?: number
+  /** What each doubling of the fan-out adds to a gate that has no `loadedDelays`. */
+  fanoutDelay?: number
+}
+
+export interface RamFigures {
+  /** With its share of the periphery. */
+  bitArea?: number
+  bankArea?: number
+  /** Of one subarray. A larger memory is pipelined, so its size does not limit the clock. */
+  delay?: number
+  /** Energy for one byte, by the bank's size in ascending order; a power law joins and extends the points. */
+  accessEnergy?: { bytes: number; energyFj: number }[]
+  /** The share of what smaller banks save that is spent again on the wires to them. */
+  wireShare?: number
+  bitLeakageNw?: number
+}
+
+export interface DeviceFigures {
+  name?: string
+  /** Its capacity. */
+  area?: number
+  dspBlocks?: number
+  ramBlocks?: number
+  /** The widest signed factors that one DSP block multiplies, and its delay and energy. */
+  dspBits?: number
+  dspDelay?: number
+  dspEnergyFj?: number
+  ramBlockBytes?: number
+}
+
 /** Prices for parts. Plain data, which a saved run keeps whole. */
 export interface Technology {
   name: string
   summary: string
   /** As results give it: mm2, gates, cells, slices or ALMs. */
   areaUnit: string
+  /** ps or ns, or a unit that is no time, such as "XOR delays". */
+  delayUnit: string
+  /** The technologies that it extends without scaling, nearest first. Their macro prices hold here too. */
+  ancestors: string[]
+  /** Why a figure is null. `delay` stands for delays in seconds, and `energy` covers leakage. */
+  missing: Partial<Record<'area' | 'delay' | 'energy', string>>
+  cells: Record<string, Sourced<CellFigures>>
+  macros: Record<string, Sourced<MacroFigures>>
+  timing: Sourced<TimingFigures>
+  ram: Sourced<RamFigures>
+  /** For an FPGA. */
+  device?: Sourced<DeviceFigures>
 }
+
+const SECONDS: Partial<Record<string, number>> = { ps: 1e-12, ns: 1e-9 }
+
+/** The length of the technology's unit of delay, where that is a time. */
+export function secondsPerDelay(technology: Pick<Technology, 'delayUnit'>): number | undefined {
+  return Object.hasOwn(SECONDS, technology.delayUnit) ? SECONDS[technology.delayUnit] : undefined
+}
+
+/** One byte across the interface of a memory that is not on the chip. */
+export const OFF_CHIP_CELLS: readonly string[] = ['dram-byte', 'flash-byte']

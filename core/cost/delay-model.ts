@@ -1,0 +1,18 @@
+import { GATE_INPUTS, type DelayModel } from '../netlist/netlist.ts'
+import { memoiseByObject } from './memoise.ts'
+import type { Technology } from './technology.ts'
+
+/** The technology's gate delays, in its own unit. */
+export const delayModel = memoiseByObject(({ cells, timing }: Technology): DelayModel => {
+  const figures = new Map(Object.keys(GATE_INPUTS).map((gate) => [gate, cells[gate]]))
+  const perDoubling = timing.fanoutDelay ?? 0
+  return (gate, pin, fanout) => {
+    const cell = figures.get(gate)
+    let delay = cell?.delay ?? 0
+    let loading = 0
+    if (cell?.loadedDelays) {
+      for (const step of cell.loadedDelays) if (fanout >= step.fanout) delay = step.delay
+    } else if (fanout > 1) loading = perDoubling * Math.log2(fanout)
+    return (typeof delay === 'number' ? delay : delay[Math.min(pin, delay.length - 1)]) + loading
+  }
+})

@@ -1,0 +1,230 @@
+import { count as withCommas } from '../design/display.ts'
+import { suggest } from '../names.ts'
+import { switchingActivity } from '../netlist/evaluate.ts'
+import { registerDepths, type Netlist } from '../netlist/netlist.ts'
+import { timeNetlist } from '../netlist/timing.ts'
+import type { Component, Macro, Part } from './component.ts'
+import { delayModel } from './delay-model.ts'
+import { memoiseByObject } from './memoise.ts'
+import {
+  secondsPerDelay,
+  type MacroFigures,
+  type RamFigures,
+  type Sourced,
+  type Technology,
+} from './technology.ts'
+
+/** A figure is null where `technology.missing` gives the reason. */
+export interface Price {
+  /** In the technology's `areaUnit`. */
+  area: number | null
+  /** The longest path between registers, without their own delay. */
+  delaySeconds: number | null
+  /** The same in the technology's `delayUnit`, which need not be a time. */
+  delay: number
+  /** One use. */
+  energyJoules: number | null
+  leakageWatts: number | null
+}
+
+/** In the units of a technology file. */
+type Cost = Required<Omit<MacroFigures, 'clockMhz'>>
+
+const NOTHING: Cost = { area: 0, delay: 0, energyFj: 0, leakageNw: 0, dspBlocks: 0, ramBlocks: 0 }
+
+const costsIn = memoiseByObject((technology: Technology) =>
+  memoiseByObject((component: Component): Cost => costOf(component, technology)),
+)
+
+const pricesIn = memoiseByObject((technology: Technology) =>
+  memoiseByObject((component: Component): Price => {
+    const { area, delay, energyFj, leakageNw } = costsIn(technology)(component)
+    const { missing, areaUnit } = technology
+    const seconds = missing.delay ? undefined : secondsPerDelay(technology)
+    return {
+      area: missing.area ? null : areaUnit === 'mm2' ? area / 1e6 : area,
+      delaySeconds: seconds === undefined ? null : delay * seconds,
+      delay,
+      energyJoules: missing.energy ? null : energyFj / 1e15,
+      leakageWatts: missing.energy ? null : leakageNw / 1e9,
+    }
+  }),
+)
+
+export function price(component: Component, technology: Technology): Price {
+  return pricesIn(technology)(component)
+}
+
+/** The fastest clock that the slowest part allows. Null without seconds, or where no part is on the chip. */
+export function clockLimitHz(parts: Part[], technology: Technology): number | null {
+  const seconds = technology.missing.delay ? undefined : secondsPerDelay(technology)
+  const costs = parts.filter((part) => part.count > 0).map((part) => costsIn(technology)(part.component))
+  if (seconds === undefined || costs.every((cost) => cost.delay === 0 && cost.area === 0)) return null
+  const period = Math.max(...costs.map((cost) => cost.delay)) + (technology.timing.registerDelay ?? 0)
+  // Whole hertz, so that a published 200 MHz is not a rounding error short of a 200 MHz clock.
+  return period > 0 ? Math.round(1 / (period * seconds)) : null
+}
+
+/** The hard blocks that the parts take on an FPGA. */
+export function resourcesOf(parts: Part[], technology: Technology): Record<string, number> {
+  if (!technology.device) return {}
+  const { dspBlocks, ramBlocks } = totalOf(parts, technology)
+  return { dspBlocks, ramBlocks }
+}
+
+export function fitWarnings(parts: Part[], technology: Technology): string[] {
+  const { device } = technology
+  if (!device) return []
+  const total = totalOf(parts, technology)
+  const labels = { area: technology.areaUnit, dspBlocks: 'DSP blocks', ramBlocks: 'RAM blocks' }
+  return (['area', 'dspBlocks', 'ramBlocks'] as const).flatMap((resource) => {
+    const capacity = device[resource] ?? Infinity
+    if (total[resource] <= capacity) return []
+    const needs = `${withCommas(Math.ceil(total[resource]))} ${labels[resource]}`
+    return [
+      `the design does not fit the ${device.name ?? 'device'}: it needs ${needs}, and there are ${withCommas(capacity)}`,
+    ]
+  })
+}
+
+/** What the technology, or else the block that declares the macro, says that it costs. */
+export function macroFigures(
+  macro: string | Macro,
+  technology: Technology,
+): Sourced<MacroFigures> | undefined {
+  const name = typeof macro === 'string' ? macro : macro.name
+  const own = Object.hasOwn(technology.macros, name) ? technology.macros[name] : undefined
+  if (typeof macro === 'string') return own
+  const priced = [technology.name, ...technology.ancestors].find((known) =>
+    Object.hasOwn(macro.prices, known),
+  )
+  if (priced === undefined) return own
+  const { provenance, ...figures } = macro.prices[priced]
+  const declared = Object.fromEntries(Object.keys(figures).map((figure) => [figure, provenance]))
+  return { ...figures, ...own, provenance: { ...declared, ...own?.provenance } }
+}
+
+function totalOf(
+  members: { component: Component; count: number; activity?: number }[],
+  technology: Technology,
+): Cost {
+  const total = { ...NOTHING }
+  for (const { component, count, activity = 1 } of members) {
+    if (count > 0) include(total, costsIn(technology)(component), count, activity)
+  }
+  return total
+}
+
+function include(total: Cost, cost: Cost, count: number, activity: number): void {
+  total.area += count * cost.area
+  total.delay = Math.max(total.delay, cost.delay)
+  total.energyFj += count * activity * cost.energyFj
+  total.leakageNw += count * cost.leakageNw
+  total.dspBlocks += count * cost.dspBlocks
+  total.ramBlocks += count * cost.ramBlocks
+}
+
+function costOf(component: Component, technology: Technology): Cost {
+  switch (component.kind) {
+    case 'cell':
+      return cellCost(component.cell, technology)
+    case 'ram':
+      return ramCost(component.bytes, component.banks, technology)
+    case 'netlist':
+      return netlistCost(component.netlist(technology), technology)
+    case 'product':
+      return dspCost(component.bits, technology) ?? costsIn(technology)(component.logic)
+    case 'assembly': {
+      const total = totalOf(component.members, technology)
+      if (component.path)
+        total.delay = component.path.reduce((sum, step) => sum + costsIn(technology)(step).delay, 0)
+      total.delay /= component.stages ?? 1
+      const figures = component.macro === undefined ? undefined : macroFigures(component.macro, technology)
+      return figures ? withMacro(total, figures, technology) : total
+    }
+  }
+}
+
+function withMacro(members: Cost, figures: MacroFigures, technology: Technology): Cost {
+  const seconds = secondsPerDelay(technology)
+  const clocked =
+    figures.clockMhz && seconds
+      ? 1e-6 / figures.clockMhz / seconds - (technology.timing.registerDelay ?? 0)
+      : undefined
+  return {
+    area: figures.area ?? members.area,
+    delay: figures.delay ?? clocked ?? members.delay,
+    energyFj: figures.energyFj ?? members.energyFj,
+    leakageNw: figures.leakageNw ?? members.leakageNw,
+    dspBlocks: figures.dspBlocks ?? members.dspBlocks,
+    ramBlocks: figures.ramBlocks ?? members.ramBlocks,
+  }
+}
+
+function cellCost(name: string, { cells }: Technology): Cost {
+  if (!Object.hasOwn(cells, name))
+    throw new TypeError(`no cell "${name}"; ${suggest(name, Object.keys(cells))}`)
+  const { area = 0, delay = 0, energyFj = 0, leakageNw = 0 } = cells[name]
+  return {
+    ...NOTHING,
+    area,
+    delay: typeof delay === 'number' ? delay : Math.max(...delay),
+    energyFj,
+    leakageNw,
+  }
+}
+
+function netlistCost(netlist: Netlist, technology: Technology): Cost {
+  const total = { ...NOTHING }
+  const activity = technology.missing.energy ? undefined : switchingActivity(netlist)
+  const uses = new Map<string, { count: number; changes: number }>()
+  netlist.nodes.forEach(({ gate }, net) => {
+    if (!gate) return
+    const use = uses.get(gate) ?? { count: 0, changes: 0 }
+    use.count++
+    use.changes += activity?.[net] ?? 0
+    uses.set(gate, use)
+  })
+  // A cell's energy is for an output that changes half the time.
+  for (const [gate, { count, changes }] of uses)
+    include(total, cellCost(gate, technology), count, (2 * changes) / count)
+  const registers = registerDepths(netlist).reduce((sum, depth) => sum + depth, 0)
+  include(total, cellCost('flip-flop', technology), registers, 1)
+  return { ...total, delay: timeNetlist(netlist, delayModel(technology)).delay }
+}
+
+/** Wide factors are cut into pieces, which lose a bit to their sign; adders in the fabric join the products. */
+function dspCost(bits: number, technology: Technology): Cost | undefined {
+  const { dspBits, dspDelay = 0, dspEnergyFj = 0 } = technology.device ?? {}
+  if (dspBits === undefined) return undefined
+  const dspBlocks = Math.ceil((bits - 1) / (dspBits - 1)) ** 2
+  const total = { ...NOTHING, dspBlocks, energyFj: dspBlocks * dspEnergyFj }
+  const [sum, carry] = [cellCost('full-sum', technology), cellCost('full-carry', technology)]
+  for (const cell of [sum, carry]) include(total, cell, (dspBlocks - 1) * 2 * dspBits, 1)
+  const joining =
+    dspBlocks === 1
+      ? 0
+      : Math.ceil(Math.log2(dspBlocks)) * sum.delay + 2 * bits * delayModel(technology)('full-carry', 2, 1)
+  return { ...total, delay: dspDelay + joining }
+}
+
+function ramCost(bytes: number, banks: number, { ram, device }: Technology): Cost {
+  const { bitArea = 0, bankArea = 0, delay = 0, wireShare = 0, bitLeakageNw = 0 } = ram
+  const inBank = accessEnergy(bytes / banks, ram)
+  return {
+    area: 8 * bytes * bitArea + banks * bankArea,
+    delay,
+    energyFj: inBank + wireShare * (accessEnergy(bytes, ram) - inBank),
+    leakageNw: 8 * bytes * bitLeakageNw,
+    dspBlocks: 0,
+    ramBlocks: device?.ramBlockBytes ? banks * Math.ceil(bytes / banks / device.ramBlockBytes) : 0,
+  }
+}
+
+function accessEnergy(bytes: number, { accessEnergy: points = [] }: RamFigures): number {
+  if (points.length < 2) return points.at(0)?.energyFj ?? 0
+  const above = points.findIndex((point, index) => index > 0 && point.bytes >= bytes)
+  const [low, high] = above < 0 ? points.slice(-2) : points.slice(above - 1, above + 1)
+  const exponent = Math.log(high.energyFj / low.energyFj) / Math.log(high.bytes / low.bytes)
+  return low.energyFj * (Math.max(1, bytes) / low.bytes) ** exponent
+}

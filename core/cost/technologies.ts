@@ -1,0 +1,80 @@
+import { Located, parseSource } from '../design/source.ts'
+import { matchName, quote, suggest } from '../names.ts'
+import { Refusal } from '../problems.ts'
+import { memoise } from './memoise.ts'
+import arria10 from './technologies/arria10.json' with { type: 'json' }
+import asic45nm from './technologies/asic-45nm.json' with { type: 'json' }
+import asic7nm from './technologies/asic-7nm.json' with { type: 'json' }
+import unitGate from './technologies/unit-gate.json' with { type: 'json' }
+import virtex2 from './technologies/virtex2.json' with { type: 'json' }
+import virtex2pro from './technologies/virtex2pro.json' with { type: 'json' }
+import xorDelay from './technologies/xor-delay.json' with { type: 'json' }
+import { refuse, words } from './technology-figures.ts'
+import { technologyOf } from './technology-file.ts'
+import type { Provenance, Sourced, Technology } from './technology.ts'
+
+export { fitWarnings, resourcesOf } from './price.ts'
+
+const FILES = [asic45nm, asic7nm, unitGate, xorDelay, virtex2, virtex2pro, arria10]
+
+/** The first is the default. */
+export const TECHNOLOGY_NAMES: readonly string[] = FILES.map((file) => file.name)
+
+const load = memoise(
+  (name: string) =>
+    technologyOf(Located.at(FILES[TECHNOLOGY_NAMES.indexOf(name)], { file: name }), name, baseOf),
+  (name) => name,
+)
+
+function unknown(name: string): string {
+  return `no built-in technology is called ${quote(name)}; ${suggest(name, TECHNOLOGY_NAMES)}`
+}
+
+function baseOf(written: Located): Technology {
+  const name = words(written)
+  return load(matchName(name, TECHNOLOGY_NAMES) ?? refuse(written, unknown(name)))
+}
+
+/** Throws a Refusal for any other name. */
+export function builtInTechnology(name: string): Technology {
+  const known = matchName(name, TECHNOLOGY_NAMES)
+  if (known === undefined) throw new Refusal(unknown(name))
+  return load(known)
+}
+
+/**
+ * A user's file, in YAML or JSON; throws an InputError that names the place. The same text gives the same
+ * object, so that a sweep builds and prices each part once.
+ */
+export const readTechnology = memoise(
+  (text: string, file: string): Technology =>
+    technologyOf(parseSource(text, file), file.replace(/^.*[\\/]|\.(ya?ml|json)$/gi, ''), baseOf),
+  (text, file) => `${file}\n${text}`,
+  16,
+)
+
+/** The inverse of `JSON.stringify(technology)`, which is how a saved run keeps one. */
+export const technologyFromJson = memoise(
+  (json: string): Technology => technologyOf(Located.at(JSON.parse(json), {}), 'saved technology', baseOf),
+  (json) => json,
+  16,
+)
+
+/** The technology's sources, each with the figures that rest on it ("cells.nand2.area"), published ones first. */
+export function provenanceOf(technology: Technology): (Provenance & { figures: string[] })[] {
+  const { cells, macros, timing, ram, device } = technology
+  const sources = new Map<string, Provenance & { figures: string[] }>()
+  const collect = (path: string, { provenance }: Sourced<object>): void => {
+    for (const [figure, { kind, note }] of Object.entries<Provenance>(provenance)) {
+      const source = sources.get(kind + note) ?? { kind, note, figures: [] }
+      source.figures.push(`${path}.${figure}`)
+      sources.set(kind + note, source)
+    }
+  }
+  for (const [name, figures] of Object.entries(cells)) collect(`cells.${name}`, figures)
+  for (const [name, figures] of Object.entries(macros)) collect(`macros.${name}`, figures)
+  for (const [name, figures] of Object.entries({ timing, ram, ...(device && { device }) }))
+    collect(name, figures)
+  const order = ['published', 'derived', 'assumed']
+  return [...sources.values()].sort((p, q) => order.indexOf(p.kind) - order.indexOf(q.kind))
+}

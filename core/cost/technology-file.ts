@@ -1,0 +1,205 @@
+import { integer, real } from '../design/params.ts'
+import type { Located } from '../design/source.ts'
+import { listOf, matchName } from '../names.ts'
+import { GATE_INPUTS } from '../netlist/netlist.ts'
+import { scaled, type Scale } from './scale.ts'
+import {
+  amount,
+  entriesOf,
+  fieldsOf,
+  listReader,
+  positive,
+  provenance,
+  reader,
+  readFigures,
+  recordReader,
+  refuse,
+  risingList,
+  words,
+  type Reader,
+  type Readers,
+  type Sources,
+} from './technology-figures.ts'
+import {
+  OFF_CHIP_CELLS,
+  secondsPerDelay,
+  type CellFigures,
+  type DeviceFigures,
+  type MacroFigures,
+  type RamFigures,
+  type Technology,
+  type TimingFigures,
+} from './technology.ts'
+
+const ENTRIES = [
+  'name',
+  'summary',
+  'extends',
+  'ancestors',
+  'areaUnit',
+  'delayUnit',
+  'missing',
+  'sources',
+  'scale',
+  'cells',
+  'macros',
+  'timing',
+  'ram',
+  'device',
+] as const
+type Entries = Partial<Record<(typeof ENTRIES)[number], Located>>
+
+const CELLS = [...Object.keys(GATE_INPUTS), 'flip-flop', 'storage-bit', ...OFF_CHIP_CELLS]
+
+const delays: Reader<number | number[]> = (written) => {
+  const count = written.items()?.length
+  if (count === undefined) return amount(written)
+  return count >= 1 && count <= 3
+    ? listReader(amount)(written)
+    : refuse(written, 'expected one delay, or a list of one for each input')
+}
+
+const CELL: Readers<CellFigures> = {
+  area: amount,
+  delay: delays,
+  loadedDelays: risingList(
+    'fanout',
+    recordReader<{ fanout: number; delay: number | number[] }>({ fanout: positive, delay: delays }),
+  ),
+  energyFj: amount,
+  leakageNw: amount,
+}
+const MACRO: Readers<MacroFigures> = {
+  area: amount,
+  delay: amount,
+  clockMhz: positive,
+  energyFj: amount,
+  leakageNw: amount,
+  dspBlocks: amount,
+  ramBlocks: amount,
+}
+const TIMING: Readers<TimingFigures> = { registerDelay: amount, fanoutDelay: amount }
+const RAM: Readers<RamFigures> = {
+  bitArea: amount,
+  bankArea: amount,
+  delay: amount,
+  accessEnergy: risingList(
+    'bytes',
+    recordReader<{ bytes: number; energyFj: number }>({ bytes: positive, energyFj: positive }),
+  ),
+  wireShare: reader(real({ help: '', min: 0, max: 1 })),
+  bitLeakageNw: amount,
+}
+const DEVICE: Readers<DeviceFigures> = {
+  name: words,
+  area: amount,
+  dspBlocks: amount,
+  ramBlocks: amount,
+  dspBits: reader(integer({ help: '', min: 2, max: 128 })),
+  dspDelay: amount,
+  dspEnergyFj: amount,
+  ramBlockBytes: positive,
+}
+const SCALE: Readers<Scale> = { area: positive, delay: positive, energy: positive, leakage: positive }
+
+/** Throws an InputError at the first fault. `baseOf` finds the technology that `extends` names. */
+export function technologyOf(file: Located, defaultName: string, baseOf: Reader<Technology>): Technology {
+  const entries = fieldsOf(file, ENTRIES)
+  const name = entries.name ? words(entries.name) : defaultName
+  const sources: Sources = {
+    named: new Map(
+      entries.sources && entriesOf(entries.sources).map(([key, value]) => [key, provenance(value)]),
+    ),
+    otherwise: { kind: 'assumed', note: `Given by ${name}, without a source.` },
+  }
+  let base = entries.extends && baseOf(entries.extends)
+  if (entries.scale) {
+    base = base
+      ? scaled(base, readFigures(entries.scale, SCALE, sources))
+      : refuse(entries.scale, 'there is nothing to scale; add extends')
+  }
+  const cells = { ...base?.cells }
+  for (const [cell, written] of Object.entries(entries.cells ? fieldsOf(entries.cells, CELLS) : {})) {
+    cells[cell] = readFigures(written, CELL, sources, base?.cells[cell])
+  }
+  const macros = new Map(Object.entries(base?.macros ?? {}))
+  for (const [macro, written] of entries.macros ? entriesOf(entries.macros) : []) {
+    macros.set(macro, readFigures(written, MACRO, sources, macros.get(macro)))
+  }
+  const inheritsPrices = base && !entries.scale ? [base.name, ...base.ancestors] : []
+  const technology: Technology = {
+    name,
+    summary: entries.summary ? words(entries.summary) : base ? `Extends ${base.name}` : name,
+    areaUnit: unitOf('areaUnit', file, entries, base),
+    delayUnit: unitOf('delayUnit', file, entries, base),
+    ancestors: entries.ancestors ? listReader(words)(entries.ancestors) : inheritsPrices,
+    missing: {},
+    cells,
+    macros: Object.fromEntries(macros),
+    timing: readFigures(entries.timing, TIMING, sources, base?.timing),
+    ram: readFigures(entries.ram, RAM, sources, base?.ram),
+  }
+  if (entries.device ?? base?.device)
+    technology.device = readFigures(entries.device, DEVICE, sources, base?.device)
+  const absent = CELLS.filter((cell) => cells[cell]?.delay === undefined)
+  if (absent.length > 0) {
+    refuse(
+      entries.cells ?? file,
+      `no delay is given for the cells ${listOf(absent)}; give them, or add "extends: asic-45nm"`,
+    )
+  }
+  return { ...technology, missing: missingFrom(technology, entries.missing, base) }
+}
+
+function unitOf(
+  entry: 'areaUnit' | 'delayUnit',
+  file: Located,
+  entries: Entries,
+  base: Technology | undefined,
+): string {
+  const written = entries[entry]
+  if (!written)
+    return base?.[entry] ?? refuse(file, `${entry} is missing; give it, or add "extends: asic-45nm"`)
+  const typed = words(written).trim()
+  const unit = matchName(typed.replace('²', '2'), entry === 'areaUnit' ? ['mm2'] : ['ps', 'ns']) ?? typed
+  if (!base || base[entry] === unit) return unit
+  return refuse(
+    written,
+    `the figures of ${base.name} are in ${base[entry]}; keep that unit, or leave out extends`,
+  )
+}
+
+/** A figure that any part lacks is null for the whole design: it must never count as zero. */
+function missingFrom(
+  technology: Technology,
+  written: Located | undefined,
+  base: Technology | undefined,
+): Technology['missing'] {
+  const { name, cells, ram, device } = technology
+  const lacking = (figure: keyof CellFigures): string[] =>
+    CELLS.filter((cell) => cells[cell][figure] === undefined).map((cell) => `cells.${cell}.${figure}`)
+  const unless = (value: unknown, path: string): string[] => (value === undefined ? [path] : [])
+  const gaps = {
+    area: [...lacking('area'), ...unless(ram.bitArea, 'ram.bitArea')],
+    delay: [
+      ...unless(secondsPerDelay(technology), 'delays in ps or ns'),
+      ...unless(technology.timing.registerDelay, 'timing.registerDelay'),
+      ...(device?.dspBits ? unless(device.dspDelay, 'device.dspDelay') : []),
+    ],
+    energy: [
+      ...lacking('energyFj'),
+      ...unless(ram.accessEnergy?.at(0), 'ram.accessEnergy'),
+      ...(device?.dspBits ? unless(device.dspEnergyFj, 'device.dspEnergyFj') : []),
+    ],
+  }
+  const figures = ['area', 'delay', 'energy'] as const
+  const reasons = written && fieldsOf(written, figures)
+  const missing: Technology['missing'] = {}
+  for (const figure of figures) {
+    const reason = reasons?.[figure]
+    if (reason) missing[figure] = words(reason)
+    else if (gaps[figure].length > 0)
+      missing[figure] = base?.missing[figure] ?? `${name} gives no ${gaps[figure][0]}`
+  }
+  return missing
+}
