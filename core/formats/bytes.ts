@@ -1,0 +1,28 @@
+import { LIMITS } from '../limits.ts'
+import { InputError, type Place } from '../problems.ts'
+
+/** Whether the bytes at `offset` spell a signature, given with one character for each byte. */
+export function startsWith(bytes: Uint8Array, signature: string, offset = 0): boolean {
+  return [...signature].every((character, i) => bytes[offset + i] === character.charCodeAt(0))
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+}
+
+export function refuseOversize(sizeBytes: number, limitBytes: number, file: string, what = 'the file'): void {
+  if (sizeBytes <= limitBytes) return
+  const limit = limitBytes >= 2 ** 20 ? `${Math.floor(limitBytes / 2 ** 20)} MiB` : `${limitBytes} bytes`
+  throw new InputError(`${what} is larger than the limit of ${limit} for its kind; give a smaller one`, {
+    file,
+  })
+}
+
+export function refuseTooManyElements(count: number, place: Place): void {
+  if (count <= LIMITS.fileElements) return
+  throw new InputError(
+    `${count} elements are more than the limit of ${LIMITS.fileElements} for an operand file; ` +
+      'give the op its sizes instead, with --mode estimate',
+    place,
+  )
+}

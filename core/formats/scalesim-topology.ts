@@ -1,0 +1,173 @@
+import { LIMITS } from '../limits.ts'
+import { listOf, quote } from '../names.ts'
+import { InputError } from '../problems.ts'
+import { compact } from '../workload/compact.ts'
+import type { ImportedWorkload, OpEntry } from '../workload/data.ts'
+import { findLayout, headingOf, type Column, type Layout } from './scalesim-columns.ts'
+import { spelledNumber, TableNumbers } from './table-numbers.ts'
+import { isRemark, Table, type Row } from './table.ts'
+import { UniqueNames } from './unique-names.ts'
+
+/** What is said once for the whole file, after the names of the layers that it concerns. */
+const NOTES = {
+  overhang: 'SCALE-Sim rounds the output size up, so the overhang became padding at the bottom and right of',
+  sparse: 'sparsity is not modelled; read as dense:',
+  multiplier: 'as in SCALE-Sim, Num Filter of a depthwise layer counts the filters for each channel, in',
+  skipped: 'skipped as titles or remarks:',
+}
+
+/** The layers of a SCALE-Sim topology: convolutions, or products given as M, N, K. */
+export function readTopology(text: string, file: string): ImportedWorkload {
+  const table = new Table(text, file)
+  const warnings: string[] = []
+  const layout = findLayout(table, warnings)
+  const reader = new LayerReader(table, layout)
+  const ops: OpEntry[] = []
+  for (const row of table.rows()) {
+    if (row.line < layout.firstLine || reader.skips(row)) continue
+    if (ops.length === LIMITS.ops) {
+      throw new InputError(`a workload holds at most ${LIMITS.ops} ops; split the file`, table.placeOf(row))
+    }
+    ops.push(reader.read(row, ops.length + 1))
+  }
+  if (ops.length === 0) {
+    throw new InputError('found no layers under the header; give one row for each', {
+      file,
+      line: layout.firstLine,
+    })
+  }
+  for (const [note, names] of reader.notes) {
+    const shown = names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names
+    warnings.push(`${file}: ${NOTES[note]} ${listOf(shown)}`)
+  }
+  return { ops, warnings }
+}
+
+class LayerReader {
+  readonly notes = new Map<keyof typeof NOTES, string[]>()
+  private readonly table: Table
+  private readonly layout: Layout
+  private readonly numbers: TableNumbers
+  private readonly names = new UniqueNames()
+  private name = ''
+
+  constructor(table: Table, layout: Layout) {
+    this.table = table
+    this.layout = layout
+    this.numbers = new TableNumbers(table)
+  }
+
+  skips(row: Row): boolean {
+    const filled = row.cells.filter((cell) => cell.text !== '')
+    const hasNumber = filled.some((cell) => spelledNumber(cell.text) !== undefined)
+    const isHeader =
+      filled.every((cell, i) => cell.text === this.layout.header?.cells[i]?.text) && filled.length > 3
+    if (isHeader || filled.every((cell) => /^[-=:+]+$/.test(cell.text))) return true
+    if (isRemark(filled[0]) && !hasNumber) return true
+    const isTitle = filled.length === 1 && !hasNumber && !/\d[,;\t ]+\d+[,;\t ]+\d/.test(filled[0].text)
+    if (isTitle || isRemark(filled[0])) this.note('skipped', `line ${row.line}`)
+    return isTitle || isRemark(filled[0])
+  }
+
+  read(row: Row, ordinal: number): OpEntry {
+    const written = row.cells[this.layout.indexOf.name ?? -1]?.text.replace(/\s+/g, ' ')
+    this.name = this.names.claim(written || `layer${ordinal}`)
+    const entry = this.layout.op === 'gemm' ? this.product(row) : this.convolution(row)
+    this.checkRest(row)
+    return { name: this.name, op: this.layout.op, ...entry }
+  }
+
+  private product(row: Row): OpEntry {
+    const [m, n, k] = [this.size(row, 'm'), this.size(row, 'n'), this.size(row, 'k')]
+    return { m, n, k, ...compact({ repeat: this.size(row, 'batch', 1) }, { repeat: 1 }) }
+  }
+
+  private convolution(row: Row): OpEntry {
+    const image = [this.size(row, 'height'), this.size(row, 'width')]
+    const kernel = [this.size(row, 'kernelRows'), this.size(row, 'kernelCols')]
+    const [channels, filters] = [this.size(row, 'channels'), this.size(row, 'filters')]
+    const strideRows = this.size(row, 'stride')
+    const stride = [strideRows, this.size(row, 'strideCols', strideRows)]
+    const margin = this.size(row, 'padding', 0)
+
+    const overhang = image.map((size, axis) => {
+      const travel = size + 2 * margin - kernel[axis]
+      if (travel < 0) {
+        const [adjective, column] =
+          axis === 0 ? (['taller', 'kernelRows'] as const) : (['wider', 'kernelCols'] as const)
+        const sizes = `(${kernel[axis]}) is ${adjective} than its input (${size})`
+        this.refuse(
+          row,
+          this.layout.indexOf[column],
+          `the kernel ${sizes}; count any padding in the IFMAP size`,
+        )
+      }
+      // A file that states its padding is not SCALE-Sim's own, and rounds down like the frameworks.
+      return this.layout.indexOf.padding === undefined
+        ? (stride[axis] - (travel % stride[axis])) % stride[axis]
+        : 0
+    })
+    if (overhang.some((extra) => extra > 0)) this.note('overhang', this.name)
+
+    const groups = this.name.includes('DP') ? channels : 1
+    if (groups > 1 && filters > 1) this.note('multiplier', this.name)
+    const padding = [margin, margin, margin + overhang[0], margin + overhang[1]]
+    return compact(
+      {
+        height: image[0],
+        width: image[1],
+        channels,
+        filters: filters * groups,
+        kernel,
+        stride,
+        padding,
+        groups,
+        batch: this.size(row, 'batch', 1),
+      },
+      { stride: 1, padding: 0, groups: 1, batch: 1 },
+    )
+  }
+
+  private size(row: Row, column: Column, fallback?: number): number {
+    const index = this.layout.indexOf[column] ?? -1
+    const text = row.cells[index]?.text ?? ''
+    if (text === '' && fallback !== undefined) return fallback
+    const value = Number(this.numbers.read(row, index, true))
+    const least = fallback === 0 ? 0 : 1
+    if (Number.isInteger(value) && value >= least && value <= LIMITS.opSize) return value
+    const found = text === '' ? 'is empty' : `is ${quote(text)}`
+    const range = value > LIMITS.opSize ? `up to ${LIMITS.opSize}` : `of ${least} or more`
+    return this.refuse(
+      row,
+      index,
+      `${headingOf(column)} (column ${index + 1}) ${found}; expected a whole number ${range}`,
+    )
+  }
+
+  /** A number under no heading means that the row's cells have slipped, as they do after an unquoted 1,200. */
+  private checkRest(row: Row): void {
+    const { header, indexOf } = this.layout
+    const used = Object.values(indexOf)
+    const afterLast = Math.max(...used.filter((index) => index !== undefined)) + 1
+    row.cells.forEach(({ text }, index) => {
+      const ratio = /^(\d+):(\d+)$/.exec(text)
+      const isSparsity = index === indexOf.sparsity || (ratio && index === afterLast)
+      if (isSparsity && text !== '' && (!ratio || ratio[1] !== ratio[2])) this.note('sparse', this.name)
+      const heading = header?.cells[index]?.text ?? ''
+      if (index === afterLast && heading === '' && spelledNumber(text.replace(/\s*#.*/, '')) !== undefined) {
+        const advice = 'write numbers without commas, or head the column "Stride Width" or "Batch Size"'
+        this.refuse(row, index, `column ${index + 1} holds ${text} but has no heading; ${advice}`)
+      }
+    })
+  }
+
+  private note(kind: keyof typeof NOTES, subject: string): void {
+    const subjects = this.notes.get(kind) ?? []
+    subjects.push(subject)
+    this.notes.set(kind, subjects)
+  }
+
+  private refuse(row: Row, index: number | undefined, cause: string): never {
+    throw new InputError(`layer ${quote(this.name)}: ${cause}`, this.table.placeOf(row, index))
+  }
+}

@@ -1,0 +1,23 @@
+import { suggest } from '../../names.ts'
+import { Refusal } from '../../problems.ts'
+import type { OpEntry } from '../data.ts'
+import { alexnet, mobilenetV1, resnet18, resnet50 } from './convolutional.ts'
+import { bertBase, gpt2 } from './transformers.ts'
+
+const NETWORKS = new Map<string, () => OpEntry[]>([
+  ['alexnet', alexnet],
+  ['resnet18', resnet18],
+  ['resnet50', resnet50],
+  ['mobilenet-v1', mobilenetV1],
+  ['bert-base', bertBase],
+  ['gpt2', gpt2],
+])
+
+export const NETWORK_NAMES: string[] = [...NETWORKS.keys()]
+
+/** The convolutions and products of one inference at batch 1, as a design would list them. */
+export function networkOps(name: string): OpEntry[] {
+  const build = NETWORKS.get(name)
+  if (!build) throw new Refusal(`there is no built-in network "${name}"; ${suggest(name, NETWORK_NAMES)}`)
+  return build()
+}
