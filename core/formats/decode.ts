@@ -23,7 +23,7 @@ const BINARY_KINDS: [signature: string, advice: string][] = [
 const SAMPLE_BYTES = 65536
 
 /** V8 holds no longer string. */
-const LONGEST_STRING = 511 * 2 ** 20
+export const LONGEST_TEXT_BYTES = 511 * 2 ** 20
 
 /** The one way from a user's bytes to text: any usual encoding, with every line end as \n. */
 export function decodeText(
@@ -31,7 +31,7 @@ export function decodeText(
   file: string,
   limitBytes: number = LIMITS.textFileBytes,
 ): string {
-  refuseOversize(bytes.length, Math.min(limitBytes, LONGEST_STRING), file)
+  refuseOversize(bytes.length, Math.min(limitBytes, LONGEST_TEXT_BYTES), file)
   const advice = BINARY_KINDS.find(([signature]) => startsWith(bytes, signature))?.[1]
   if (advice) throw new InputError(advice, { file })
 

@@ -1,0 +1,57 @@
+import { Gunzip } from 'fflate'
+import { InputError } from '../problems.ts'
+import { refuseOversize, startsWith, viewOf } from './bytes.ts'
+
+/** Deflate expands at most 1032 times, so one piece of this size cannot overshoot the limit by much. */
+const PIECE_BYTES = 16384
+
+export function isGzip(bytes: Uint8Array): boolean {
+  return startsWith(bytes, '\x1f\x8b')
+}
+
+export function gunzip(bytes: Uint8Array, file: string, limitBytes: number): Uint8Array {
+  const damaged = new InputError('this gzip archive is damaged or cut short; download or pack it again', {
+    file,
+  })
+  if (bytes.length < 18) throw damaged
+  // The trailer states the size, which lets an honest archive be refused at once. Of a cut one it is noise.
+  const statedBytes = viewOf(bytes).getUint32(bytes.length - 4, true)
+  if (statedBytes > limitBytes && statedBytes <= 1032 * bytes.length && bytes.length * 20 > limitBytes) {
+    refuseOversize(statedBytes, limitBytes, file, 'the unpacked file')
+  }
+
+  const pieces: Uint8Array[] = []
+  let [sizeBytes, memberStart] = [0, 0]
+  const stream = new Gunzip((piece) => {
+    sizeBytes += piece.length
+    refuseOversize(sizeBytes, limitBytes, file, 'the unpacked file')
+    if (statedBytes <= limitBytes) pieces.push(piece)
+  })
+  stream.onmember = () => (memberStart = sizeBytes)
+  try {
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+      stream.push(bytes.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= bytes.length)
+    }
+  } catch (error) {
+    throw error instanceof InputError ? error : damaged
+  }
+  if (sizeBytes - memberStart !== statedBytes) throw damaged
+
+  const whole = new Uint8Array(sizeBytes)
+  pieces.reduce((at, piece) => (whole.set(piece, at), at + piece.length), 0)
+  if (crc32(whole.subarray(memberStart)) !== viewOf(bytes).getUint32(bytes.length - 8, true)) throw damaged
+  return whole
+}
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  let crc = byte
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0)
+  return crc
+})
+
+/** fflate does not check it, and a flipped bit would otherwise become a wrong number. */
+function crc32(bytes: Uint8Array): number {
+  let crc = -1
+  for (let i = 0; i < bytes.length; i++) crc = (crc >>> 8) ^ CRC_TABLE[(crc ^ bytes[i]) & 255]
+  return ~crc >>> 0
+}
