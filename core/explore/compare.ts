@@ -1,0 +1,122 @@
+import { BLOCKS } from '../blocks/registry/index.ts'
+import { areaText, byteSize, count, engineering, percent, significant } from '../design/display.ts'
+import { listOf } from '../names.ts'
+import { figureOf, FIGURES, type RunSummary } from './summary.ts'
+
+type Value = ReturnType<typeof figureOf>
+
+/** A figure or a parameter of runs, with the way that it is shown. */
+export interface Measure {
+  key: string
+  label: string
+  text(value: Value): string
+}
+
+export interface ComparisonRow {
+  key: string
+  label: string
+  /** One for each run. */
+  texts: string[]
+  /** To the baseline's; null where that has no meaning. */
+  ratios: (number | null)[]
+  differs: boolean
+}
+
+export interface Comparison {
+  figures: ComparisonRow[]
+  parameters: ComparisonRow[]
+  /** Why these runs are not like for like. */
+  warnings: string[]
+}
+
+export function runTitle(run: RunSummary): string {
+  return `#${run.id} ${run.name || run.design}`
+}
+
+/** Equal for runs that may share a chart: the same ops, and areas in the same unit. */
+export function groupOf(run: RunSummary): string {
+  return `${run.workloadKey} ${run.areaUnit}`
+}
+
+/** `run` says which unit areas are in, and which block a parameter belongs to. */
+export function measureOf(key: string, run: RunSummary | undefined): Measure {
+  const figure = FIGURES.find((candidate) => candidate.key === key)
+  const write = numberWriter(key, figure?.unit ?? parameterUnit(key, run), run?.areaUnit ?? '')
+  return {
+    key,
+    label: figure?.label ?? key,
+    text: (value) => (value === null ? '—' : typeof value === 'number' ? write(value) : String(value)),
+  }
+}
+
+export function measureText(run: RunSummary, key: string): string {
+  return measureOf(key, run).text(figureOf(run, key))
+}
+
+/** The parameters in which some of the runs differ. */
+export function varyingParameters(runs: RunSummary[]): string[] {
+  const first = new Map<string, Value>()
+  const varying = new Set<string>()
+  for (const { parameters } of runs) {
+    for (const path in parameters) {
+      const known = first.get(path)
+      if (known === undefined) first.set(path, parameters[path])
+      else if (known !== parameters[path]) varying.add(path)
+    }
+  }
+  return [...first.keys()].filter((path) => varying.has(path))
+}
+
+/** Runs side by side, with ratios to the one at index `baseline`. */
+export function compareRuns(runs: RunSummary[], baseline = 0): Comparison {
+  const base = runs[baseline]
+  const row = (key: string): ComparisonRow => {
+    const values = runs.map((run) => figureOf(run, key))
+    const divisor = values[baseline]
+    return {
+      key,
+      label: measureOf(key, base).label,
+      texts: runs.map((run) => measureText(run, key)),
+      ratios: values.map((value, index) => {
+        const isAlike = key !== 'area' || runs[index].areaUnit === base.areaUnit
+        return isAlike && typeof value === 'number' && typeof divisor === 'number' && divisor !== 0
+          ? value / divisor
+          : null
+      }),
+      differs: values.some((value) => value !== divisor),
+    }
+  }
+  const distinct = (of: (run: RunSummary) => string): string[] => [...new Set(runs.map(of))]
+  const warnings: string[] = []
+  if (distinct((run) => run.workloadKey).length > 1) {
+    const names = listOf(distinct((run) => run.workload))
+    warnings.push(`These runs did different work (${names}), so latency and energy are not like for like.`)
+  }
+  const units = distinct((run) => run.areaUnit)
+  if (units.length > 1) warnings.push(`Areas are in ${listOf(units)}, and cannot be compared.`)
+  return {
+    figures: FIGURES.map(({ key }) => row(key)),
+    parameters: [...new Set(runs.flatMap((run) => Object.keys(run.parameters)))].map(row),
+    warnings,
+  }
+}
+
+/** A number that has no unit: whole ones in full, others to three digits. */
+export function plainNumber(value: number): string {
+  if (Number.isSafeInteger(value)) return count(value)
+  return Math.abs(value) < 1e-3 || Math.abs(value) >= 1e15 ? value.toExponential(2) : significant(value)
+}
+
+function parameterUnit(path: string, run: RunSummary | undefined): string {
+  if (path === 'clock') return 'Hz'
+  const dot = path.lastIndexOf('.')
+  const type = run?.parameters[`${path.slice(0, dot)}.type`]
+  return BLOCKS.find((block) => block.type === type)?.params[path.slice(dot + 1)]?.unit ?? ''
+}
+
+function numberWriter(key: string, unit: string, areaUnit: string): (value: number) => string {
+  if (key === 'area') return (value) => areaText(value, areaUnit)
+  if (key === 'utilization') return percent
+  if (unit === 'B') return byteSize
+  return unit === '' ? plainNumber : (value) => engineering(value, unit)
+}

@@ -1,0 +1,103 @@
+// What every chart shares. A chart is an ECharts option, which the window draws live and a report draws as SVG.
+import type { EChartsOption } from 'echarts'
+import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts'
+import { GridComponent, LegendComponent, TooltipComponent } from 'echarts/components'
+import { init, use } from 'echarts/core'
+import { SVGRenderer } from 'echarts/renderers'
+import { escapeMarkup, FONT, type Theme } from './theme.ts'
+
+use([
+  BarChart,
+  CustomChart,
+  LineChart,
+  ScatterChart,
+  GridComponent,
+  LegendComponent,
+  TooltipComponent,
+  SVGRenderer,
+])
+
+export type Chart = EChartsOption
+
+export function frame(theme: Theme, legend: string[] = []): Chart {
+  return {
+    animation: false,
+    backgroundColor: theme.surface,
+    color: theme.series,
+    textStyle: { fontFamily: FONT, fontSize: 11, color: theme.muted },
+    grid: { left: 12, right: 28, top: legend.length > 0 ? 36 : 14, bottom: 8, outerBoundsMode: 'same' },
+    legend: {
+      show: legend.length > 0,
+      data: legend,
+      type: 'scroll',
+      top: 4,
+      left: 8,
+      itemWidth: 12,
+      itemHeight: 9,
+      selectedMode: false,
+      textStyle: { color: theme.muted, fontSize: 11 },
+      pageTextStyle: { color: theme.muted },
+      pageIconSize: 10,
+    },
+    tooltip: {
+      confine: true,
+      transitionDuration: 0,
+      backgroundColor: theme.surface,
+      borderColor: theme.line,
+      textStyle: { color: theme.text, fontSize: 12 },
+    },
+  }
+}
+
+export function numberAxis(
+  theme: Theme,
+  name: string,
+  text: (value: number) => string,
+  isLog = false,
+): object {
+  return {
+    type: isLog ? 'log' : 'value',
+    name,
+    nameLocation: 'middle',
+    nameGap: 26,
+    nameTextStyle: { color: theme.muted, fontWeight: 500, fontSize: 11 },
+    axisLine: { show: false },
+    axisTick: { show: false },
+    axisLabel: { color: theme.muted, fontSize: 11, formatter: text, hideOverlap: true },
+    splitLine: { lineStyle: { color: theme.line } },
+  }
+}
+
+export function nameAxis(theme: Theme, names: string[]): object {
+  return {
+    type: 'category',
+    data: names,
+    axisLine: { lineStyle: { color: theme.line }, onZero: false },
+    axisTick: { show: false },
+    axisLabel: { color: theme.text, fontSize: 11, width: 140, overflow: 'truncate', interval: 0 },
+  }
+}
+
+/** A tooltip is HTML, and its lines hold users' names. */
+export function tip(title: string, ...lines: string[]): string {
+  return [`<b>${escapeMarkup(title)}</b>`, ...lines.map(escapeMarkup)].join('<br>')
+}
+
+/** A tooltip for each item of a series, by its index. */
+export function tipByIndex(write: (index: number) => string): object {
+  return { formatter: ({ dataIndex }: { dataIndex: number }) => write(dataIndex) }
+}
+
+export function chartSvg(chart: Chart, width: number, height: number): string {
+  const drawing = init(null, null, { renderer: 'svg', ssr: true, width, height })
+  // Paper cannot scroll or be pointed at.
+  drawing.setOption({
+    ...chart,
+    legend: { ...chart.legend, type: 'plain' },
+    dataZoom: undefined,
+    brush: undefined,
+  })
+  const svg = drawing.renderToSVGString()
+  drawing.dispose()
+  return svg
+}

@@ -1,0 +1,86 @@
+import type { RunSummary } from '../explore/summary.ts'
+import type { OpResult, Result } from '../sim/result.ts'
+
+type Cell = string | number | boolean | null | undefined
+type Column<Row> = [header: string, cell: (row: Row) => Cell]
+
+/** A row for each run: its figures in base units, then every parameter that any of the runs has. */
+export function runsCsv(runs: RunSummary[]): string {
+  const areaUnits = [...new Set(runs.map((run) => run.areaUnit))]
+  const paths = new Set<string>()
+  for (const run of runs) for (const path in run.parameters) paths.add(path)
+  // These two have columns of their own.
+  paths.delete('clock')
+  paths.delete('technology')
+  return table(runs, [
+    ['run', (run) => run.id],
+    ['name', (run) => run.name],
+    ['design', (run) => run.design],
+    ['workload', (run) => run.workload],
+    ['technology', (run) => run.technology],
+    ['mode', (run) => run.mode],
+    ['clock (Hz)', (run) => run.clockHz],
+    ['cycles', (run) => run.cycles],
+    ['stall cycles', (run) => run.stallCycles],
+    ['latency (s)', (run) => run.latencySeconds],
+    // Areas in different units never share a column.
+    ...areaUnits.map((unit): Column<RunSummary> => [
+      `area (${unit})`,
+      (run) => (run.areaUnit === unit ? run.area : null),
+    ]),
+    ['energy (J)', (run) => run.energyJoules],
+    ['power (W)', (run) => run.powerWatts],
+    ['throughput (op/s)', (run) => run.opsPerSecond],
+    ['efficiency (op/J)', (run) => run.opsPerJoule],
+    ['utilization', (run) => run.utilization],
+    ['check passed', (run) => run.passed],
+    ['max error', (run) => run.maxError],
+    ['tags', (run) => run.tags.join(' ')],
+    ['starred', (run) => run.starred],
+    ['created (UTC)', (run) => run.createdAt],
+    ...[...paths].map((path): Column<RunSummary> => [path, (run) => run.parameters[path]]),
+  ])
+}
+
+/** A row for each op of each result. */
+export function opsCsv(results: Result[]): string {
+  const rows = results.flatMap((result) => result.ops.map((op) => ({ result, op })))
+  const field = (header: string, cell: (op: OpResult) => Cell): Column<(typeof rows)[number]> => [
+    header,
+    ({ op }) => cell(op),
+  ]
+  return table(rows, [
+    ['run', ({ result }) => result.run],
+    ['design', ({ result }) => result.design],
+    field('name', (op) => op.name),
+    field('op', (op) => op.op),
+    field('block', (op) => op.block),
+    field('repeat', (op) => op.repeat),
+    field('start cycle', (op) => op.startCycle),
+    field('cycles', (op) => op.cycles),
+    field('stall cycles', (op) => op.stallCycles),
+    field('multiply-adds', (op) => op.macs),
+    field('utilization', (op) => op.utilization),
+    field('latency (s)', (op) => op.latencySeconds),
+    field('energy (J)', (op) => op.energyJoules),
+    field('port a (words)', (op) => op.words.a),
+    field('port b (words)', (op) => op.words.b),
+    field('port c (words)', (op) => op.words.c),
+    field('outer traffic (B)', (op) => op.outerBytes),
+    field('check passed', (op) => op.check?.passed),
+    field('max error', (op) => op.check?.maxError),
+  ])
+}
+
+/** RFC 4180, with the byte order mark without which Excel does not take the text for UTF-8. */
+function table<Row>(rows: Row[], columns: Column<Row>[]): string {
+  const lines = rows.map((row) => columns.map(([, cell]) => written(cell(row))).join(','))
+  return `\ufeff${[columns.map(([header]) => written(header)).join(','), ...lines].join('\r\n')}\r\n`
+}
+
+function written(cell: Cell): string {
+  if (typeof cell !== 'string') return String(cell ?? '')
+  // A spreadsheet would run text that starts like a formula.
+  const text = /^(\s*[=+\-@]|[\t\r])/.test(cell) ? `'${cell}` : cell
+  return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+}
