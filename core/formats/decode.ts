@@ -73,7 +73,13 @@ function toUnicode(bytes: Uint8Array, file: string): string {
   if (text !== undefined) return text
   if (marked)
     throw new InputError(`this ${marked.toUpperCase()} file is damaged or cut short; save it again`, { file })
-  return fromCodePage(bytes)
+  return isMostlyUtf8(bytes) ? new TextDecoder().decode(bytes) : fromCodePage(bytes)
+}
+
+/** One stray byte, pasted from elsewhere, should not garble every other accent. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  const accents = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES)).replace(/\p{ASCII}/gu, '')
+  return accents.replaceAll('\ufffd', '').length > 0.75 * accents.length
 }
 
 /** Our files are mostly ASCII, which in UTF-16 leaves every other byte zero. */

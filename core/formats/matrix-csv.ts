@@ -24,7 +24,7 @@ export function readMatrixCsv(text: string, file: string): DenseData {
         continue
       }
       first = row
-      start = row.cells.findIndex(isNumber)
+      start = Math.max(0, row.cells.findIndex(isNumber))
       if (heading?.cells[start]?.text === '' && heading.cells.length === row.cells.length) start++
     }
     const cols = first.cells.length - start

@@ -109,7 +109,8 @@ function detectSeparator(text: string): Separator {
     [',', /,/],
     [';', /;/],
   ]
+  const share = (mark: RegExp): number => voters.filter((line) => mark.test(line)).length / voters.length
   return (
-    marks.find(([, mark]) => voters.filter((line) => mark.test(line)).length * 2 >= voters.length)?.[0] ?? ' '
+    (marks.find(([, mark]) => share(mark) > 0.5) ?? marks.find(([, mark]) => share(mark) === 0.5))?.[0] ?? ' '
   )
 }
