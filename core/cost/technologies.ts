@@ -53,12 +53,16 @@ export const readTechnology = memoise(
   16,
 )
 
-/** The inverse of `JSON.stringify(technology)`, which is how a saved run keeps one. */
-export const technologyFromJson = memoise(
+const restore = memoise(
   (json: string): Technology => technologyOf(Located.at(JSON.parse(json), {}), 'saved technology', baseOf),
   (json) => json,
   16,
 )
+
+/** A technology as a saved run keeps it: JSON text, or the data that it parses to. */
+export function technologyFromJson(saved: unknown): Technology {
+  return restore(typeof saved === 'string' ? saved : JSON.stringify(saved ?? null))
+}
 
 /** The technology's sources, each with the figures that rest on it ("cells.nand2.area"), published ones first. */
 export function provenanceOf(technology: Technology): (Provenance & { figures: string[] })[] {

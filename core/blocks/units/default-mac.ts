@@ -1,0 +1,39 @@
+import { inSeries } from '../../cost/assembly.ts'
+import { adder, multiplier, pipelined } from '../../cost/catalogue.ts'
+import type { Component } from '../../cost/component.ts'
+import { memoise } from '../../cost/memoise.ts'
+import type { Technology } from '../../cost/technology.ts'
+import type { Numerics } from '../../numeric/arithmetic.ts'
+import type { IntegerFormat } from '../../numeric/format.ts'
+import { arithmeticFor } from '../../numeric/multiply-add.ts'
+import { Refusal } from '../../problems.ts'
+import type { Mac } from '../block.ts'
+import { floatMacParts } from './float-mac/parts.ts'
+import { macGates } from './mac/circuit.ts'
+import { DEFAULT_STYLE } from './shared/integer-unit.ts'
+
+const onDspBlocks = memoise(
+  (input: IntegerFormat, accumulator: IntegerFormat, stages: number): Component =>
+    pipelined(inSeries([multiplier(input), adder(accumulator)]), stages, 2 * input.bits),
+  (input, accumulator, stages) => `${input.name} ${accumulator.name} ${stages}`,
+)
+
+function componentOf(numerics: Numerics, technology: Technology, stages: number): Component {
+  const { input, accumulator, overflow = 'wrap', fused = false, subnormals = true } = numerics
+  if (input.kind === 'float' && accumulator.kind === 'float') {
+    return floatMacParts({ input, accumulator, fused, subnormals, significand: 'whole', stages }).whole
+  }
+  if (input.kind === 'float' || accumulator.kind === 'float') {
+    throw new Refusal(
+      `${input.name} cannot accumulate into ${accumulator.name}; both must be integers, or both floating point`,
+    )
+  }
+  if (technology.device?.dspBits) return onDspBlocks(input, accumulator, stages)
+  return macGates({ ...DEFAULT_STYLE, input, accumulator, overflow, fused: true, stages }).component
+}
+
+/** The unit of an engine that has none wired: a `mac` or a `float-mac` of the default style, on an FPGA's DSP blocks. */
+export function defaultMac(numerics: Numerics, technology: Technology, stages = 1): Mac {
+  const component = componentOf(numerics, technology, stages)
+  return { numerics, arithmetic: arithmeticFor(numerics), stages, component }
+}

@@ -1,0 +1,9 @@
+import { macCircuit, type MacStyle } from '../../../netlist/circuits.ts'
+import { gateUnit, type GateUnit } from '../shared/gate-unit.ts'
+import { styleKey } from '../shared/integer-unit.ts'
+
+export function macGates(style: MacStyle): GateUnit {
+  const { input, accumulator, fused, overflow } = style
+  const key = `mac ${input.name} ${accumulator.name} ${fused} ${overflow} ${styleKey(style)}`
+  return gateUnit(key, (model) => macCircuit(model, style))
+}

@@ -1,0 +1,42 @@
+import type { Numerics } from '../../../numeric/arithmetic.ts'
+import { isOp, type Op } from '../../../workload/op.ts'
+import { add, dot, multiply, multiplyAdd } from '../../../workload/ops/elementwise.ts'
+import type { Phase, Stream } from '../../schedule.ts'
+
+/** An op as a unit sees it: `results` values, each made from `terms` pairs of operands. */
+export interface Task {
+  kind: 'add' | 'multiply' | 'multiply-add' | 'dot'
+  results: number
+  terms: number
+  shape: number[]
+}
+
+export function taskOf(op: Op): Task {
+  if (isOp(op, dot)) return { kind: 'dot', results: op.spec.m, terms: op.spec.n, shape: [op.spec.m] }
+  const kinds = [
+    ['add', add],
+    ['multiply', multiply],
+    ['multiply-add', multiplyAdd],
+  ] as const
+  for (const [kind, definition] of kinds) {
+    if (isOp(op, definition)) return { kind, results: op.spec.m * op.spec.n, terms: 1, shape: op.spec.shape }
+  }
+  throw new TypeError(`${op.name} is not an op for a unit`)
+}
+
+/** Every word passes once. Addends come in where the results go out. */
+export function taskPhase(
+  { kind, results, terms }: Task,
+  { input, accumulator }: Numerics,
+  cycles: number,
+): Phase {
+  const factors = { access: 'read', bits: input.bits, words: results * terms, streamed: true } as const
+  const sums = { port: 'c', bits: accumulator.bits, words: results, streamed: true } as const
+  const streams: Stream[] = [
+    { port: 'a', ...factors },
+    { port: 'b', ...factors },
+    { ...sums, access: 'write' },
+  ]
+  if (kind === 'multiply-add') streams.push({ ...sums, access: 'read' })
+  return { cycles, streams }
+}
