@@ -1,6 +1,7 @@
 import type { Component, Part } from '../cost/component.ts'
 import type { Technology } from '../cost/technology.ts'
 import type { Params, ValuesOf } from '../design/params.ts'
+import type { Netlist } from '../netlist/netlist.ts'
 import type { Arithmetic, Numerics } from '../numeric/arithmetic.ts'
 import type { Tensor } from '../numeric/tensor.ts'
 import type { Stats } from '../sim/result.ts'
@@ -112,6 +113,8 @@ export interface Mac {
   stages: number
   /** One unit, with the registers between its stages but not the one that holds the sum. */
   component: Component
+  /** The gates of an integer unit, for an engine's Verilog. */
+  netlist?(): Netlist
 }
 
 export interface Unit extends Hardware {

@@ -1,4 +1,4 @@
-import { adderCircuit, multiplierCircuit } from '../netlist/circuits.ts'
+import { adderCircuit, carrySaveProduct, multiplierCircuit } from '../netlist/circuits.ts'
 import type { Netlist } from '../netlist/netlist.ts'
 import { assembly, cell, cells, inSeries, levels } from './assembly.ts'
 import type { Component } from './component.ts'
@@ -63,6 +63,12 @@ export const integerMultiplier = memoise(
   },
   (bits, signed) => (signed ? -bits : bits),
 )
+
+/** An unsigned multiplier without its final adder; on an FPGA, DSP blocks. */
+export const multiplierTree = bySize((bits) => {
+  const logic = netlist((technology) => carrySaveProduct(delayModel(technology), bits))
+  return { kind: 'product', bits: bits + 1, logic }
+})
 
 /** The carry tree of a subtraction, without its sums. */
 export const integerComparator = bySize((bits) =>

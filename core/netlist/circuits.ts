@@ -52,6 +52,14 @@ export function multiplierCircuit(
   return { netlist: pipeline(builder.finish(sums), model, style.stages), tree, sums }
 }
 
+/** The unsigned product a·b, left as two numbers: the outputs are one, then the other. */
+export function carrySaveProduct(model: DelayModel, bits: number): Netlist {
+  const builder = new Builder(model)
+  const shape = { signed: false, recoding: 'none', width: 2 * bits, offset: 0 } as const
+  const rows = partialProducts(builder, [builder.input('a', bits), builder.input('b', bits)], shape)
+  return builder.finish(buildTree(builder, 'dadda', rows).outputs.flat())
+}
+
 /** a·b + c, as `arithmeticFor` defines it. The addend enters the last stage. */
 export function macCircuit(model: DelayModel, style: MacStyle): Circuit {
   const { input, accumulator } = style

@@ -18,22 +18,29 @@ const onDspBlocks = memoise(
   (input, accumulator, stages) => `${input.name} ${accumulator.name} ${stages}`,
 )
 
-function componentOf(numerics: Numerics, technology: Technology, stages: number): Component {
+function hardwareOf(
+  numerics: Numerics,
+  technology: Technology,
+  stages: number,
+): Pick<Mac, 'component' | 'netlist'> {
   const { input, accumulator, overflow = 'wrap', fused = false, subnormals = true } = numerics
   if (input.kind === 'float' && accumulator.kind === 'float') {
-    return floatMacParts({ input, accumulator, fused, subnormals, significand: 'whole', stages }).whole
+    return {
+      component: floatMacParts({ input, accumulator, fused, subnormals, significand: 'whole', stages }).whole,
+    }
   }
   if (input.kind === 'float' || accumulator.kind === 'float') {
     throw new Refusal(
       `${input.name} cannot accumulate into ${accumulator.name}; both must be integers, or both floating point`,
     )
   }
-  if (technology.device?.dspBits) return onDspBlocks(input, accumulator, stages)
-  return macGates({ ...DEFAULT_STYLE, input, accumulator, overflow, fused: true, stages }).component
+  if (technology.device?.dspBits) return { component: onDspBlocks(input, accumulator, stages) }
+  const gates = macGates({ ...DEFAULT_STYLE, input, accumulator, overflow, fused: true, stages })
+  return { component: gates.component, netlist: () => gates.circuit(technology).netlist }
 }
 
 /** The unit of an engine that has none wired: a `mac` or a `float-mac` of the default style, on an FPGA's DSP blocks. */
 export function defaultMac(numerics: Numerics, technology: Technology, stages = 1): Mac {
-  const component = componentOf(numerics, technology, stages)
-  return { numerics, arithmetic: arithmeticFor(numerics), stages, component }
+  const hardware = hardwareOf(numerics, technology, stages)
+  return { numerics, arithmetic: arithmeticFor(numerics), stages, ...hardware }
 }

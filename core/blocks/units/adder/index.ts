@@ -7,6 +7,7 @@ import { add } from '../../../workload/ops/elementwise.ts'
 import { defineUnit } from '../../block.ts'
 import { gateUnit } from '../shared/gate-unit.ts'
 import { integerUnit } from '../shared/integer-unit.ts'
+import { published } from './published.ts'
 
 export const adder = defineUnit({
   type: 'adder',
@@ -27,7 +28,8 @@ export const adder = defineUnit({
 
 Stats: \`delay\`, in \`delayUnit\`, and \`gates\`. An adder has no tree, so the tree's stats are 0.
 
-The sizes of the blocks are ours: √(width/2) columns for skipping, and 2, 2, 3, 4… for selection.`,
+The source describes the first four. The others are from the textbooks, and the sizes of the blocks are ours: √(width/2) columns for skipping, and 2, 2, 3, 4… for selection.`,
+  source: 'Survey of Adjoint Matrix for FPGA Implementation the Triangular Matrix',
   glyph: 'arithmetic',
   params: {
     width: integer({ help: 'Bits of each operand and of the sum.', min: 2, max: 64, default: 32 }),
@@ -39,6 +41,7 @@ The sizes of the blocks are ours: √(width/2) columns for skipping, and 2, 2, 3
   },
   keyParams: ['width', 'architecture'],
   ops: [add],
+  published,
 
   build({ width, architecture, signed }, { technology }) {
     const format = integerFormat(width, signed)

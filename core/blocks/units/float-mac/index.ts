@@ -7,6 +7,7 @@ import { defineUnit } from '../../block.ts'
 import { composedStats, composedStructure, type Composed } from '../shared/composed-unit.ts'
 import { pipelinePlan } from '../shared/pipeline.ts'
 import { floatMacParts } from './parts.ts'
+import { published } from './published.ts'
 
 export const floatMac = defineUnit({
   type: 'float-mac',
@@ -41,6 +42,7 @@ Stats: \`delay\` (a stage) and \`treeDelay\`, both in \`delayUnit\`; \`fullAdder
   },
   keyParams: ['input', 'accumulator', 'stages'],
   ops: ELEMENTWISE_OPS,
+  published,
 
   build(params, { technology }) {
     const { input, accumulator = accumulatorFor(input), fused, subnormals, stages } = params

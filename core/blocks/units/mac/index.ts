@@ -6,6 +6,7 @@ import { dot, multiply, multiplyAdd } from '../../../workload/ops/elementwise.ts
 import { defineUnit } from '../../block.ts'
 import { integerUnit, STYLE_PARAMS, TDM_PAPER } from '../shared/integer-unit.ts'
 import { macGates } from './circuit.ts'
+import { published } from './published.ts'
 
 export const mac = defineUnit({
   type: 'mac',
@@ -39,6 +40,7 @@ The source gives the TDM tree, the fused addend and the hybrid adder, for unsign
   },
   keyParams: ['input', 'accumulator', 'tree', 'finalAdder'],
   ops: [multiplyAdd, dot, multiply],
+  published,
 
   build(params, { technology }) {
     const { input, accumulator = accumulatorFor(input), overflow, stages } = params
@@ -47,7 +49,7 @@ The source gives the TDM tree, the fused addend and the hybrid adder, for unsign
     const gates = macGates({ ...params, accumulator })
     const unit = { numerics, arithmetic: arithmeticFor(numerics), stages }
     return Object.assign(integerUnit({ ...unit, part: 'mac' }, gates, technology), {
-      mac: { ...unit, component: gates.component },
+      mac: { ...unit, component: gates.component, netlist: () => gates.circuit(technology).netlist },
     })
   },
 })

@@ -5,6 +5,7 @@ import { multiply } from '../../../workload/ops/elementwise.ts'
 import { defineUnit } from '../../block.ts'
 import { integerUnit, STYLE_PARAMS, TDM_PAPER } from '../shared/integer-unit.ts'
 import { multiplierGates } from './circuit.ts'
+import { published } from './published.ts'
 
 export const multiplier = defineUnit({
   type: 'multiplier',
@@ -23,6 +24,7 @@ The source gives the TDM tree and the hybrid adder, for unsigned numbers. Its tr
   },
   keyParams: ['input', 'tree', 'finalAdder'],
   ops: [multiply],
+  published,
 
   build(params, { technology }) {
     const { input, stages } = params

@@ -7,6 +7,7 @@ import { TREES } from '../../../netlist/trees.ts'
 import type { Unit } from '../../block.ts'
 import { structureOf, type GateUnit } from './gate-unit.ts'
 import { pipelinePlan, type Pipeline } from './pipeline.ts'
+import { unitVerilog } from './verilog.ts'
 
 export const TDM_PAPER = 'Implementing Multiply-Accumulate Operation in Multiplication Time'
 
@@ -53,6 +54,7 @@ export function integerUnit(pipeline: Pipeline, gates: GateUnit, technology: Tec
     },
     peakMacsPerCycle: 1,
     plan: (op) => pipelinePlan(pipeline, op),
+    verilog: (name, vectors) => unitVerilog(name, pipeline, gates.circuit(technology).netlist, vectors),
     structure: () => structureOf(gates.circuit(technology), technology),
   }
 }

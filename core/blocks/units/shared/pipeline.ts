@@ -18,7 +18,7 @@ import {
   type Machine,
   type RegisterBank,
 } from '../../machine.ts'
-import { zeroCounts, type Counts } from '../../schedule.ts'
+import { addCounts, zeroCounts, type Counts } from '../../schedule.ts'
 import { taskOf, taskPhase, type Task } from './task.ts'
 import { resultTensor } from './wide-store.ts'
 
@@ -65,7 +65,9 @@ function layoutOf(stages: number): Layout {
   }
 }
 
-class PipelineMachine implements Machine {
+export class PipelineMachine implements Machine {
+  /** What the last cycle put in the result register, if anything. */
+  written: Scalar | undefined
   private readonly unit: Pipeline
   private readonly task: Task
   private readonly operands: Tensors
@@ -105,6 +107,7 @@ class PipelineMachine implements Machine {
       tally.words.a++
       tally.words.b++
     }
+    this.written = undefined
     if (this.worked[unit.stages - 1]) this.finish(unit.stages - 1)
     for (const register of [this.a, this.b, pair]) register.copyWithin(1, 0)
     this.fetch()
@@ -124,7 +127,7 @@ class PipelineMachine implements Machine {
     const [a, b, pair] = [this.a[stage], this.b[stage], this.pair[stage]]
     const result =
       task.kind === 'add' ? unit.arithmetic.add(a, b) : unit.arithmetic.multiplyAdd(a, b, this.addend(pair))
-    this.shown[0] = result
+    this.shown[0] = this.written = result
     tally.activity[unit.part]++
     if (task.kind !== 'add') tally.macs++
     if ((pair + 1) % task.terms !== 0) return
@@ -143,8 +146,7 @@ class PipelineMachine implements Machine {
   }
 
   counts(): Counts {
-    const { tally } = this
-    return { ...tally, words: { ...tally.words }, activity: { ...tally.activity } }
+    return addCounts(this.tally, zeroCounts())
   }
 
   registers(): RegisterBank[] {
