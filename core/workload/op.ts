@@ -48,6 +48,8 @@ export interface OpDefinition<Spec = unknown, Fields extends Params = Params> {
   operands: Record<string, string>
   /** The operands that are in the accumulator's format, not the input's. */
   addends?: string[]
+  /** Whether its outputs are bytes, which results give as hex. */
+  hexOutputs?: boolean
   /** A small example, which the editor offers for a new op. */
   example: Record<string, unknown>
   /** Settles the sizes. Throws a Refusal that names the field where they are missing or disagree. */

@@ -1,0 +1,160 @@
+/*
+ *             os                               ws and is
+ *            top                           sum        top (held)
+ *             │                             │          │
+ *   left ──▶ [×]─▶[+]─▶ sum ─┐     left ──▶ │ ◀──[×]◀──┘
+ *      │      │    ▲─────────┤        │    [+]
+ *      ▼      ▼              ▼        ▼     ▼
+ *    right  below     result bus    right  below
+ *
+ * An element multiplies the operands that it latches in this cycle. A deeper MAC holds each pair for
+ * `stages − 1` cycles more, and the sum joins in its last stage.
+ */
+import type { Numerics } from '../../../numeric/arithmetic.ts'
+import { isWide } from '../../../numeric/format.ts'
+import { allocate, type Store } from '../../../numeric/tensor.ts'
+import type { Outcome, Tensors } from '../../../workload/op.ts'
+import type { Mac } from '../../block.ts'
+import { ACTIVE, IDLE, type ElementState, type Machine, type RegisterBank } from '../../machine.ts'
+import type { Counts } from '../../schedule.ts'
+import { productData, productOutcome, type ProductData } from '../../shared/product-data.ts'
+import type { Product } from '../../shared/product.ts'
+import { Edges } from './edges.ts'
+import { foldingOf, MAPPINGS, type ArrayShape, type Folding } from './schedule.ts'
+
+export class SystolicMachine implements Machine {
+  private readonly shape: ArrayShape
+  private readonly product: Product
+  private readonly operands: Tensors
+  private readonly numerics: Numerics
+  private readonly arithmetic: Mac['arithmetic']
+  private readonly folding: Folding
+  private readonly data: ProductData
+  private readonly edges: Edges
+  private readonly sum: Store
+  private readonly left: Store
+  private readonly top: Store
+  /** The pairs inside a pipelined MAC, youngest first. */
+  private readonly pairs: { left: Store; top: Store }[]
+  private readonly leftFeed: Store
+  private readonly topFeed: Store
+  private readonly leaving: Store
+  private cycle = 0
+
+  constructor(shape: ArrayShape, product: Product, operands: Tensors, { numerics, arithmetic }: Mac) {
+    const { rows, cols, stages } = shape
+    const operandBank = (): Store => allocate(numerics.input, rows * cols)
+    this.shape = shape
+    this.product = product
+    this.operands = operands
+    this.numerics = numerics
+    this.arithmetic = arithmetic
+    this.folding = foldingOf(shape, product)
+    this.data = productData(product, operands, numerics)
+    this.edges = new Edges(shape, this.folding, this.data, arithmetic)
+    this.sum = allocate(numerics.accumulator, rows * cols)
+    this.left = operandBank()
+    this.top = operandBank()
+    this.pairs = Array.from({ length: stages - 1 }, () => ({ left: operandBank(), top: operandBank() }))
+    this.leftFeed = allocate(numerics.input, rows)
+    this.topFeed = allocate(numerics.input, cols)
+    this.leaving = allocate(numerics.accumulator, cols)
+  }
+
+  get done(): boolean {
+    return this.edges.cyclesLeft(this.cycle) <= 0
+  }
+
+  step(): void {
+    const { shape, folding, cycle, sum, left, top, topFeed, leaving } = this
+    const { rows, cols, dataflow, overlap, stages } = shape
+    this.edges.feed(cycle, 1, this.leftFeed, topFeed, isWide(this.numerics.input) ? 0n : 0)
+    left.copyWithin(1, 0)
+    for (let row = 0; row < rows; row++) left[row * cols] = this.leftFeed[row]
+    if (dataflow === 'os' || (!overlap && cycle % folding.period < rows)) {
+      top.copyWithin(cols, 0)
+      top.set(topFeed)
+    }
+    if (dataflow === 'os') {
+      this.onWavefront(cycle - (stages - 1), (at) => (sum[at] = this.arithmetic.zero))
+      this.multiplyAdd(0)
+      this.onWavefront(cycle - (stages - 1) - (folding.time - 1), (at, col) => (leaving[col] = sum[at]))
+    } else {
+      this.multiplyAdd(cols)
+      leaving.set(sum.subarray((rows - 1) * cols))
+    }
+    for (let stage = this.pairs.length - 1; stage >= 0; stage--) {
+      const before = stage > 0 ? this.pairs[stage - 1] : { left, top }
+      this.pairs[stage].left.set(before.left)
+      this.pairs[stage].top.set(before.top)
+    }
+    if (dataflow !== 'os' && overlap) this.onWavefront(cycle, (at, col) => (top[at] = topFeed[col]))
+    this.edges.collect(cycle, 1, leaving)
+    this.edges.tick(1)
+    this.cycle++
+  }
+
+  /** Every element adds its product to the sum `above` places before it. From the end, so that one is still old. */
+  private multiplyAdd(above: number): void {
+    const { sum } = this
+    const { multiplyAdd, zero } = this.arithmetic
+    const { left, top } = this.pairs.at(-1) ?? { left: this.left, top: this.top }
+    for (let at = sum.length - 1; at >= 0; at--)
+      sum[at] = multiplyAdd(left[at], top[at], at < above ? zero : sum[at - above])
+  }
+
+  /** Visits the elements that a fold's start has just reached, `elapsed` cycles after the first fold's. */
+  private onWavefront(elapsed: number, visit: (element: number, col: number) => void): void {
+    const { rows, cols } = this.shape
+    const { period } = this.folding
+    for (let fold = Math.min(this.edges.folds - 1, Math.floor(elapsed / period)); fold >= 0; fold--) {
+      const diagonal = elapsed - fold * period
+      if (diagonal > rows + cols - 2) break
+      for (let row = Math.max(0, diagonal - cols + 1); row <= Math.min(rows - 1, diagonal); row++) {
+        visit(row * cols + diagonal - row, diagonal - row)
+      }
+    }
+  }
+
+  counts(): Counts {
+    return this.edges.counts
+  }
+
+  registers(): RegisterBank[] {
+    const { input, accumulator } = this.numerics
+    const { left, top } = MAPPINGS[this.shape.dataflow]
+    const operands = [{ left: this.left, top: this.top }, ...this.pairs].flatMap((pair, stage) => {
+      const suffix = stage === 0 ? '' : `_stage${stage}`
+      return [
+        { name: left + suffix, group: 'pe', format: input, values: pair.left },
+        { name: top + suffix, group: 'pe', format: input, values: pair.top },
+      ]
+    })
+    return [{ name: 'sum', group: 'pe', format: accumulator, values: this.sum }, ...operands]
+  }
+
+  stateOf(_: string, element: number): ElementState {
+    const { cols, stages } = this.shape
+    const { lead, period, time } = this.folding
+    const [row, col] = [Math.floor(element / cols), element % cols]
+    const elapsed = this.cycle - 1 - lead - row - col - (stages - 1)
+    const index = Math.floor(elapsed / period)
+    if (index < 0 || index >= this.edges.folds || elapsed % period >= time) return IDLE
+    const fold = this.edges.fold(index)
+    return row < fold.rows && col < fold.cols ? ACTIVE : IDLE
+  }
+
+  status(): string {
+    if (this.cycle === 0) return 'reset'
+    const { lead, period, time, folds } = this.folding
+    const index = Math.min(folds - 1, Math.floor((this.cycle - 1) / period))
+    const elapsed = this.cycle - 1 - index * period
+    const { left, top } = MAPPINGS[this.shape.dataflow]
+    const doing = elapsed < lead ? `loading ${top}` : elapsed < lead + time ? `streaming ${left}` : 'draining'
+    return `fold ${index + 1} of ${folds}: ${this.done ? 'done' : doing}`
+  }
+
+  outcome(): Outcome {
+    return productOutcome(this.product, this.operands, this.numerics, this.data.sums)
+  }
+}

@@ -1,0 +1,24 @@
+import { fileText, moduleName } from '../../../netlist/verilog.ts'
+import type { Op, Tensors } from '../../../workload/op.ts'
+import type { Mac } from '../../block.ts'
+import type { VerilogExport } from '../../structure.ts'
+import { integerMac } from '../../units/mac/verilog.ts'
+import type { ArrayShape } from './schedule.ts'
+import { designLines } from './verilog-design.ts'
+import { testbenchLines } from './verilog-testbench.ts'
+
+export function arrayVerilog(
+  name: string,
+  shape: ArrayShape,
+  unit: Mac,
+  vectors: { op: Op; operands: Tensors }[],
+): VerilogExport {
+  const mac = integerMac(unit)
+  const top = moduleName(name)
+  const testbench = `${top}_tb`
+  const files = [
+    { name: `${top}.v`, text: fileText(designLines(top, shape, mac)) },
+    { name: `${testbench}.v`, text: fileText(testbenchLines(top, shape, mac, vectors)) },
+  ]
+  return { files, top, testbench }
+}

@@ -1,0 +1,3 @@
+import type { BlockDefinition } from '../block.ts'
+
+export const SIGNAL_ENGINES: BlockDefinition[] = []

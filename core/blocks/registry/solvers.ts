@@ -1,0 +1,3 @@
+import type { BlockDefinition } from '../block.ts'
+
+export const SOLVERS: BlockDefinition[] = []

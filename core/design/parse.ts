@@ -1,0 +1,120 @@
+import type { BlockDefinition } from '../blocks/block.ts'
+import { BLOCKS, findBlock } from '../blocks/registry/index.ts'
+import { LIMITS } from '../limits.ts'
+import { quote, suggest } from '../names.ts'
+import { FORMAT_VERSION, type BlockEntry, type Design } from './design.ts'
+import { parseNumber } from './quantity.ts'
+import { byProperName, Problems } from './reading.ts'
+import { parseSource, type Located } from './source.ts'
+import { readWires } from './wiring.ts'
+
+/** The entries of a design file, each with its help. */
+export const TOP_LEVEL: Record<string, string> = {
+  systole: `The version of the file format: ${FORMAT_VERSION}.`,
+  name: "What runs of this design are called. Default: the file's name.",
+  description: 'One line on what the design shows.',
+  technology: 'A built-in technology, or the path of your own. Default: asic-45nm.',
+  clock: 'Such as 500 MHz. Default: the fastest that the slowest block allows.',
+  blocks: 'Each block under its name, with its type and parameters.',
+  wires: 'A list of wires, such as "inputs -> array.a".',
+  workload: 'A list of ops, a built-in network, or a file: YAML, a SCALE-Sim topology or an ONNX model.',
+  dimensions: "Sizes for an ONNX model's symbolic dimensions, by name.",
+  schedule: 'sequential runs one op after another; parallel starts an op once its engine is free.',
+  sweep: 'Paths and their values, such as "array.rows: 8..64:x2", for a sweep that names none.',
+  layout: 'Where each block stands in the schematic. It never changes a result.',
+}
+
+const BLOCK_NAME = /^[\p{L}_][\p{L}\p{N}_-]{0,63}$/u
+
+/** Reads as much of a design as it can. It never throws: what is wrong is in `problems`. */
+export function parseDesign(text: string, file?: string): Design {
+  const problems = new Problems()
+  const fields = readFields(text, file, problems)
+  const blocks = readBlocks(fields.get('blocks'), problems)
+  const wires = readWires(fields.get('wires'), blocks, problems)
+  const layout = readLayout(fields.get('layout'), problems)
+  return { file, fields, blocks, wires, layout, opSettings: [], problems: problems.list }
+}
+
+function readFields(text: string, file: string | undefined, problems: Problems): Map<string, Located> {
+  const start = { file, line: 1, column: 1 }
+  const root = problems.attempt(
+    'design',
+    () => start,
+    () => parseSource(text, file),
+  )
+  const entries = root?.entries()
+  if (root && !entries) {
+    const found = root.value === null ? 'this file is empty' : 'this is not a design'
+    problems.error(`${found}; a design starts with "systole: ${FORMAT_VERSION}" and "blocks:"`, start)
+  }
+  if (!entries) return new Map()
+  const version = entries.find(([key]) => key.toLowerCase() === 'systole')?.[1]
+  const number = parseNumber(String(version?.value))
+  if (version && number !== undefined && number > FORMAT_VERSION) {
+    const cause = `this design is in format ${number}, and this Systole reads up to ${FORMAT_VERSION}`
+    problems.error(`${cause}; install a newer Systole`, version.place)
+    return new Map()
+  }
+  if (!version)
+    problems.error(`the format version is missing; start with "systole: ${FORMAT_VERSION}"`, start)
+  else if (number !== FORMAT_VERSION) {
+    problems.error(
+      `systole: expected the format version ${FORMAT_VERSION}, got ${quote(version.value)}`,
+      version.place,
+    )
+  }
+  const fields = byProperName(entries, Object.keys(TOP_LEVEL), 'entry', problems)
+  if (!fields.has('blocks')) {
+    problems.error('blocks is missing; add one, such as "blocks: { array: { type: systolic-array } }"', start)
+  }
+  // An entry that is left empty means the same as one that is left out.
+  return new Map([...fields].filter(([, field]) => field.value !== null))
+}
+
+function readBlocks(written: Located | undefined, problems: Problems): BlockEntry[] {
+  if (!written) return []
+  const entries = written.entries()
+  if (!entries) {
+    problems.error(`blocks: expected each block under its name, got ${quote(written.value)}`, written.place)
+    return []
+  }
+  if (entries.length > LIMITS.blocks) {
+    problems.error(`a design may have ${LIMITS.blocks} blocks, and this has ${entries.length}`, written.place)
+    return []
+  }
+  return entries.map(([id, block]) => {
+    if (!BLOCK_NAME.test(id) || id.endsWith('-') || id === '__proto__') {
+      const rule = 'start with a letter, and use up to 64 letters, digits, "_" and "-"'
+      problems.error(`${quote(id)} cannot name a block; ${rule}`, block.keyPlace)
+    }
+    const params = new Map(block.entries())
+    const typeKey = [...params.keys()].find((key) => key.toLowerCase() === 'type') ?? 'type'
+    const type = params.get(typeKey)
+    params.delete(typeKey)
+    if (!type) problems.error(`${id} needs a type, as in "${id}: { type: sram }"`, block.keyPlace)
+    return { id, definition: type && readType(type, problems), params, written: block }
+  })
+}
+
+export function readType(written: Located, problems: Problems): BlockDefinition | undefined {
+  const definition = findBlock(String(written.value))
+  if (!definition) {
+    const types = BLOCKS.map(({ type }) => type)
+    problems.error(
+      `unknown block type ${quote(written.value)}; ${suggest(String(written.value), types)}`,
+      written.place,
+    )
+  }
+  return definition
+}
+
+function readLayout(written: Located | undefined, problems: Problems): Design['layout'] {
+  const layout: Design['layout'] = new Map()
+  for (const [id, position] of written?.entries() ?? []) {
+    const [x, y] = Array.isArray(position.value) ? position.value : []
+    if (Number.isFinite(x) && Number.isFinite(y)) layout.set(id, [x, y])
+    else problems.warn(`layout: expected [x, y] for ${id}; it is placed automatically`, position.place)
+  }
+  return layout
+}

@@ -1,0 +1,85 @@
+import { matchName, quote, suggest } from '../names.ts'
+import { InputError } from '../problems.ts'
+import type { BlockEntry, Design, Setting } from './design.ts'
+import type { Written } from './params.ts'
+import { readType } from './parse.ts'
+import { Problems } from './reading.ts'
+import { Located } from './source.ts'
+
+const SETTABLE = ['clock', 'technology', 'workload', 'schedule', 'name']
+
+/** A value as it is typed on a command line. It stays text, which each parameter reads in its own way. */
+export function writtenValue(typed: string): Written {
+  const list = /^\[(.*)\]$/s.exec(typed.trim())
+  return list ? list[1].split(',').map((item) => item.trim()) : typed.trim()
+}
+
+export function parseSetting(typed: string): Setting {
+  const at = typed.indexOf('=')
+  if (at < 1) throw new InputError(`expected path=value, such as array.rows=32, got ${quote(typed)}`)
+  return { path: typed.slice(0, at).trim(), value: writtenValue(typed.slice(at + 1)) }
+}
+
+export function settingText({ path, value }: Setting): string {
+  return `${path}=${Array.isArray(value) ? `[${value.join(',')}]` : value}`
+}
+
+/** The design with its settings made. The one given is left as it was, so a sweep parses its text once. */
+export function applySettings(design: Design, settings: Setting[] = []): Design {
+  if (settings.length === 0) return design
+  const problems = new Problems(design.problems)
+  const changed = {
+    ...design,
+    fields: new Map(design.fields),
+    blocks: design.blocks.map((block) => ({ ...block, params: new Map(block.params) })),
+    opSettings: [...design.opSettings],
+  }
+  const isType = ({ path }: Setting): number => Number(/\.type$/i.test(path))
+  // Types first, so that the other settings meet the parameters of the new type.
+  for (const setting of settings.toSorted((x, y) => isType(y) - isType(x))) {
+    const value = Located.at(setting.value, { file: settingText(setting) })
+    for (const path of setting.path.split('+')) applySetting(changed, path.trim(), value, problems)
+  }
+  return { ...changed, problems: problems.list }
+}
+
+function applySetting(design: Design, path: string, value: Located, problems: Problems): void {
+  const [head, ...rest] = path.replace(/^blocks\.(?=.+\.)/i, '').split('.')
+  const ids = design.blocks.map(({ id }) => id)
+  const field = rest.length === 0 ? matchName(head, SETTABLE) : undefined
+  const block = design.blocks.find(({ id }) => id === matchName(head, ids))
+  if (field) design.fields.set(field, value)
+  else if (rest.length >= 2 && head.toLowerCase() === 'workload') {
+    design.opSettings.push({ op: rest.slice(0, -1).join('.'), field: rest[rest.length - 1], value })
+  } else if (!block) {
+    problems.error(
+      `there is no block or entry ${quote(head)}; ${suggest(head, [...ids, ...SETTABLE])}`,
+      value.place,
+    )
+  } else if (rest.length !== 1) {
+    const example = block.definition?.keyParams[0] ?? 'type'
+    problems.error(`expected one parameter of ${block.id}, such as ${block.id}.${example}`, value.place)
+  } else if (rest[0].toLowerCase() === 'type') changeType(design, block, value, problems)
+  else {
+    block.params.delete(matchName(rest[0], [...block.params.keys()]) ?? '')
+    block.params.set(rest[0], value)
+  }
+}
+
+/** The block keeps the parameters and the wires that its new type has too. */
+function changeType(design: Design, block: BlockEntry, value: Located, problems: Problems): void {
+  const definition = readType(value, problems)
+  if (!definition || definition === block.definition) return
+  if (block.definition && (definition.kind === 'engine') !== (block.definition.kind === 'engine')) {
+    problems.error(`${block.id} is a ${block.definition.kind}, and ${definition.type} is not`, value.place)
+    return
+  }
+  block.definition = definition
+  const names = Object.keys(definition.params)
+  block.params = new Map([...block.params].filter(([key]) => matchName(key, names) !== undefined))
+  design.wires = design.wires.filter(({ from, to }) =>
+    [from, to].every(
+      (end) => end.block !== block.id || definition.ports.some(({ name }) => name === end.port),
+    ),
+  )
+}

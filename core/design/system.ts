@@ -1,0 +1,54 @@
+import type {
+  Carrier,
+  CarrierDefinition,
+  Channel,
+  Engine,
+  EngineDefinition,
+  Unit,
+  UnitDefinition,
+} from '../blocks/block.ts'
+import type { DataPort } from '../blocks/schedule.ts'
+import type { Technology } from '../cost/technology.ts'
+import type { Place } from '../problems.ts'
+import type { Result } from '../sim/result.ts'
+import type { WireEntry } from './design.ts'
+
+interface Placed {
+  id: string
+  /** Its parameters, as its declaration reads them. */
+  values: Record<string, unknown>
+  placeOf(parameter?: string): Place
+}
+
+export type EngineBlock = Placed & { kind: 'engine'; definition: EngineDefinition; hardware: Engine }
+export type UnitBlock = Placed & { kind: 'unit'; definition: UnitDefinition; hardware: Unit }
+export type CarrierBlock = Placed & { kind: 'carrier'; definition: CarrierDefinition; hardware: Carrier }
+export type SystemBlock = EngineBlock | UnitBlock | CarrierBlock
+
+/** A memory or a stage at the design's clock. */
+export interface Level {
+  block: CarrierBlock
+  channel: Channel
+}
+
+/** The levels behind each of an engine's ports, nearest first. None stands for an ideal memory. */
+export type Routes = Record<DataPort, Level[]>
+
+export const DATA_PORTS: readonly DataPort[] = ['a', 'b', 'c']
+
+/** A design whose blocks are built and whose wires are followed. */
+export interface System {
+  name: string
+  technology: Technology
+  clockHz: number
+  /** Whether ops on different blocks may run at once. */
+  parallel: boolean
+  blocks: Map<string, SystemBlock>
+  wires: WireEntry[]
+  /** By the name of the block; only engines have any. */
+  routes: Map<string, Routes>
+  /** Units on a `pe` port. Their engine's bill counts them. */
+  servingUnits: Set<string>
+  parameters: Result['parameters']
+  notes: string[]
+}

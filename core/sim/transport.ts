@@ -1,0 +1,68 @@
+import type { Codec } from '../blocks/block.ts'
+import type { Routes } from '../design/system.ts'
+import { Random } from '../numeric/random.ts'
+import { storeOver, type SparseMatrix, type Store, type Tensor } from '../numeric/tensor.ts'
+import { RunFailure } from '../problems.ts'
+import type { Tensors } from '../workload/op.ts'
+
+export interface Delivery {
+  operands: Tensors
+  /** What the blocks on the way counted, such as corrected bits. */
+  stats: Record<string, number>
+}
+
+const ON_PORT_B = ['b', 'weights', 'bias']
+
+/** The blocks on a port's route that do more to data than hold it, nearest first. */
+export function codecsOn(routes: Routes | undefined, port: 'a' | 'b'): { id: string; codec: Codec }[] {
+  return (routes?.[port] ?? []).flatMap(({ block: { id, hardware } }) =>
+    hardware.codec ? [{ id, codec: hardware.codec }] : [],
+  )
+}
+
+/** Lays each operand at rest in its outermost memory (encrypted, with its ECC), and reads it back in. */
+export function deliver(operands: Tensors, routes: Routes | undefined, seed: number, op: string): Delivery {
+  const delivery: Delivery = { operands: { ...operands }, stats: {} }
+  for (const [name, operand] of Object.entries(operands)) {
+    const codecs = codecsOn(routes, ON_PORT_B.includes(name) ? 'b' : 'a')
+    if (codecs.length === 0) continue
+    const values = operand.kind === 'dense' ? operand.data : operand.values
+    const lengths: number[] = []
+    let bytes = bytesOf(values)
+    for (const { codec } of codecs) {
+      lengths.push(bytes.length)
+      bytes = codec.store(bytes)
+    }
+    for (const { id, codec } of codecs.toReversed()) {
+      const loaded = load(
+        codec,
+        bytes,
+        new Random(seed, `${op}/${name}/${id}`).bits(),
+        `reading ${name} through ${id}`,
+      )
+      bytes = loaded.bytes.subarray(0, lengths.pop())
+      for (const [stat, count] of Object.entries(loaded.stats ?? {}))
+        delivery.stats[stat] = (delivery.stats[stat] ?? 0) + count
+    }
+    delivery.operands[name] = withBytes(operand, bytes.slice().buffer)
+  }
+  return delivery
+}
+
+function load(codec: Codec, stored: Uint8Array, seed: number, doing: string): ReturnType<Codec['load']> {
+  try {
+    return codec.load(stored, seed)
+  } catch (error) {
+    throw error instanceof RunFailure ? new RunFailure(`${doing}: ${error.message}`) : error
+  }
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: Store): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength).slice()
+}
+
+function withBytes(operand: Tensor | SparseMatrix, buffer: ArrayBuffer): Tensor | SparseMatrix {
+  return operand.kind === 'dense'
+    ? { ...operand, data: storeOver(operand.format, buffer) }
+    : { ...operand, values: new Float64Array(buffer) }
+}

@@ -1,0 +1,72 @@
+import { countsOf } from '../blocks/schedule.ts'
+import { byteSize, significant } from '../design/display.ts'
+import { SIMULATION_LIMITS, type SimulationLimits } from '../limits.ts'
+import { elementCount, storedBytes } from '../numeric/tensor.ts'
+import { InputError } from '../problems.ts'
+import type { Job, Step } from './job.ts'
+import { elementsOf } from './simulate.ts'
+
+/** A step on the SIMD path counts for this share of one on a readable machine. */
+const TUNED_WEIGHT = 1 / 16
+/** Addresses are 32-bit. */
+const MOST_ELEMENTS = 2 ** 31 - 1
+const MOST_OUTPUT_VALUES = 2 ** 24
+
+export function cyclesOf({ plan }: Step): number {
+  return countsOf(plan.schedule).cycles
+}
+
+/** Elements × cycles, weighted by what a step costs. */
+export function workOf(step: Step): number {
+  return cyclesOf(step) * elementsOf(step.plan) * (step.plan.tuned ? TUNED_WEIGHT : 1)
+}
+
+function resultElements({ op }: Step): number {
+  return Object.values(op.definition.outputShapes(op.spec)).reduce(
+    (sum, shape) => sum + elementCount(shape),
+    0,
+  )
+}
+
+export function bytesOf(step: Step): number {
+  const { op, plan } = step
+  const sums = Math.max(resultElements(step), plan.tuned ? elementCount(plan.tuned.sumsShape) : 0)
+  return (
+    op.definition.operandElements(op.spec) * storedBytes(plan.numerics.input) +
+    sums * storedBytes(plan.numerics.accumulator)
+  )
+}
+
+/** Refuses a simulation that is past the limits, before it takes the memory or the time. */
+export function refuseExcess(
+  { steps, design }: Job,
+  raised: Partial<SimulationLimits> = {},
+  outputs = false,
+): void {
+  const { operandBytes = SIMULATION_LIMITS.operandBytes, elementSteps = SIMULATION_LIMITS.elementSteps } =
+    raised
+  for (const step of steps) {
+    const { op } = step
+    if (Math.max(op.definition.operandElements(op.spec), resultElements(step)) > MOST_ELEMENTS) {
+      throw new InputError(
+        `${op.name} has more than 2³¹ values, which cannot be simulated; use --mode estimate`,
+        op.placeOf(),
+      )
+    }
+    if (bytesOf(step) > operandBytes) {
+      const cause = `${op.name} needs ${byteSize(bytesOf(step))} for its operands and results, and the limit is ${byteSize(operandBytes)}`
+      throw new InputError(`${cause}; use --mode estimate, or raise it with --max-memory`, op.placeOf())
+    }
+  }
+  const place = design.fields.get('workload')?.place ?? { file: design.file }
+  const work = steps.reduce((sum, step) => sum + workOf(step), 0)
+  if (work > elementSteps) {
+    const cause = `simulating this takes ${work.toExponential(1)} element-steps, and the limit is ${elementSteps.toExponential(1)}`
+    throw new InputError(`${cause}; use --mode estimate, or raise it with --max-work`, place)
+  }
+  const values = outputs ? steps.reduce((sum, step) => sum + resultElements(step), 0) : 0
+  if (values > MOST_OUTPUT_VALUES) {
+    const cause = `the outputs are ${significant(values / 1e6)} million values, and a result carries at most ${significant(MOST_OUTPUT_VALUES / 1e6)} million`
+    throw new InputError(`${cause}; run fewer or smaller ops, or leave the outputs out`, place)
+  }
+}

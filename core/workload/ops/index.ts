@@ -1,0 +1,18 @@
+import type { OpDefinition } from '../op.ts'
+import { conv2d } from './conv2d.ts'
+import { DEVICE_OPS } from './devices.ts'
+import { ELEMENTWISE_OPS } from './elementwise.ts'
+import { SOLVER_OPS } from './factorisations.ts'
+import { gemm } from './gemm.ts'
+import { REARRANGE_OPS } from './rearrange.ts'
+import { SIGNAL_OPS } from './signal.ts'
+
+export const OPS: OpDefinition[] = [
+  gemm,
+  conv2d,
+  ...ELEMENTWISE_OPS,
+  ...REARRANGE_OPS,
+  ...SOLVER_OPS,
+  ...SIGNAL_OPS,
+  ...DEVICE_OPS,
+]

@@ -1,0 +1,3 @@
+import type { OpDefinition } from '../op.ts'
+
+export const SIGNAL_OPS: OpDefinition[] = []

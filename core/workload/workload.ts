@@ -1,0 +1,169 @@
+import type { Design } from '../design/design.ts'
+import { count } from '../design/display.ts'
+import { format, integer, optional, real, text, type ValuesOf } from '../design/params.ts'
+import { byProperName, readParams, type Problems } from '../design/reading.ts'
+import type { Located } from '../design/source.ts'
+import { LIMITS } from '../limits.ts'
+import { matchName, quote, suggest } from '../names.ts'
+import { Refusal, type Place } from '../problems.ts'
+import type { OperandData } from './data.ts'
+import { readGiven } from './given.ts'
+import type { Given, Op, OpDefinition } from './op.ts'
+import { OPS } from './ops/index.ts'
+
+/** What any op may have, beside `op` and `after`. */
+export const COMMON_FIELDS = {
+  name: optional(text({ help: 'What results and other ops call it.' }), 'its kind and its position'),
+  on: optional(text({ help: 'The block that runs it.' }), 'the one block that can'),
+  repeat: integer({ help: 'Counts it this many times.', min: 1, max: 1e9, default: 1 }),
+  format: optional(format({ help: 'For a block that has several number formats.' }), "the block's own"),
+  range: optional(
+    real({ help: 'The largest magnitude of random operands.', min: 0, max: 1e300 }),
+    'all of an integer format; 1 for other numbers',
+  ),
+  rescale: optional(
+    integer({
+      help: "Divides an earlier op's output by 2 to this power, then rounds and clamps it.",
+      min: -64,
+      max: 64,
+    }),
+    'the output must fit as it is',
+  ),
+}
+
+/** What reading a list of ops needs. */
+export interface WorkloadContext {
+  settings: Design['opSettings']
+  operandFile(path: string): OperandData
+  problems: Problems
+}
+
+/** The ops in the order in which they start: as listed, but each after those that it waits for. */
+export function readOps(list: Located, context: WorkloadContext): Op[] {
+  const { problems, settings } = context
+  const items = (list.items() ?? [list]).filter(({ value }) => value !== null)
+  if (items.length > LIMITS.ops) {
+    const cause = `a workload may have ${count(LIMITS.ops)} ops, and this has ${count(items.length)}`
+    problems.error(`${cause}; count equal ones with "repeat"`, list.place)
+    return []
+  }
+  const ops = new Map<string, Op>()
+  for (const [index, item] of items.entries()) {
+    const op = readOp(item, index, ops, context)
+    if (op && ops.has(op.name))
+      problems.error(`two ops are called ${quote(op.name)}; rename one`, op.placeOf('name'))
+    else if (op) ops.set(op.name, op)
+  }
+  if (problems.hasErrors) return []
+  for (const { op, value } of settings.filter((setting) => setting.op !== '*' && !ops.has(setting.op))) {
+    problems.error(`there is no op ${quote(op)}; ${suggest(op, [...ops.keys()])}`, value.place)
+  }
+  return inStartingOrder(ops, problems)
+}
+
+function readOp(
+  item: Located,
+  index: number,
+  earlier: Map<string, Op>,
+  context: WorkloadContext,
+): Op | undefined {
+  const { problems } = context
+  const entries = item.entries() ?? []
+  const entry = (key: string): Located | undefined =>
+    entries.find(([typed]) => typed.toLowerCase() === key)?.[1]
+  const definition = readKind(entry('op'), item, problems)
+  if (!definition) return undefined
+  const name = String(entry('name')?.asTyped ?? `${definition.op}${index + 1}`)
+  const names = [
+    ...new Set([
+      'op',
+      'after',
+      ...[COMMON_FIELDS, definition.fields, definition.operands].flatMap(Object.keys),
+    ]),
+  ]
+  const noun = `field of ${definition.op}`
+  const written = byProperName(entries, names, noun, problems)
+  for (const { op, field, value } of context.settings) {
+    if (op !== name && (op !== '*' || !matchName(field, names))) continue
+    for (const [key] of byProperName([[field, value]], names, noun, problems)) written.set(key, value)
+  }
+  const placeOf = (field = ''): Place => (written.get(field) ?? item).place
+
+  const fields = new Map(written)
+  const given: Partial<Record<string, Given>> = {}
+  const before = problems.list.length
+  for (const operand of Object.keys(definition.operands)) {
+    const value = written.get(operand)
+    if (!value || (Object.hasOwn(definition.fields, operand) && isField(definition, operand, value))) continue
+    fields.delete(operand)
+    given[operand] = problems.attempt(
+      `${name}.${operand}`,
+      () => value.place,
+      () => readGiven(value, earlier, context.operandFile),
+    )
+  }
+  const common = readParams(COMMON_FIELDS, fields, name, placeOf, problems) as
+    ValuesOf<typeof COMMON_FIELDS> | undefined
+  const values = readParams(definition.fields, fields, name, placeOf, problems)
+  if (!common || !values || problems.list.length > before) return undefined
+  const spec = problems.attempt(name, placeOf, () => definition.resolve(values, given))
+  if (spec === undefined) return undefined
+  const waits = written.get('after')
+  const sources = Object.values(given).flatMap((operand) => (operand?.kind === 'output' ? [operand.op] : []))
+  const listed = (waits?.items() ?? (waits ? [waits] : [])).map((other) => String(other.asTyped))
+  return { ...common, name, definition, spec, given, after: [...new Set([...listed, ...sources])], placeOf }
+}
+
+function readKind(written: Located | undefined, item: Located, problems: Problems): OpDefinition | undefined {
+  if (!written) {
+    problems.error(
+      `expected an op such as "{ op: gemm, m: 64, n: 64, k: 64 }", got ${quote(item.value)} with no "op"`,
+      item.place,
+    )
+    return undefined
+  }
+  const kinds = OPS.map(({ op }) => op)
+  const kind = matchName(String(written.value), kinds)
+  if (!kind)
+    problems.error(
+      `unknown op ${quote(written.value)}; ${suggest(String(written.value), kinds)}`,
+      written.place,
+    )
+  return OPS.find(({ op }) => op === kind)
+}
+
+/** Where a field and an operand share a name (`bias: true`, `bias: [1, 2]`), the field has the first claim. */
+function isField(definition: OpDefinition, name: string, written: Located): boolean {
+  try {
+    definition.fields[name].read(written.value)
+    return true
+  } catch (error) {
+    if (error instanceof Refusal) return false
+    throw error
+  }
+}
+
+function inStartingOrder(ops: Map<string, Op>, problems: Problems): Op[] {
+  const ordered = new Set<Op>()
+  for (const first of ops.values()) {
+    const path = [first]
+    while (path.length > 0) {
+      const op = path[path.length - 1]
+      const name = op.after.find((other) => !ordered.has(ops.get(other) ?? op))
+      const awaited = name === undefined ? undefined : ops.get(name)
+      if (name === undefined || ordered.has(op)) {
+        ordered.add(op)
+        path.pop()
+      } else if (awaited && !path.includes(awaited)) path.push(awaited)
+      else {
+        const cycle = awaited && [...path.slice(path.indexOf(awaited)), awaited].map((member) => member.name)
+        const cause = cycle
+          ? `the ops wait for each other in a cycle: ${cycle.join(' after ')}`
+          : `there is no op ${quote(name)}; ${suggest(name, [...ops.keys()])}`
+        problems.error(`${op.name}.after: ${cause}`, op.placeOf('after'))
+        return []
+      }
+    }
+  }
+  return [...ordered]
+}

@@ -1,0 +1,34 @@
+// Compiles each core/**/assembly/<name>.ts to WebAssembly, and writes it beside that folder as <name>.generated.ts.
+import { readdirSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import asc from 'assemblyscript/asc'
+
+const root = join(import.meta.dirname, '..')
+const sources = readdirSync(join(root, 'core'), { recursive: true, encoding: 'utf8' })
+  .filter((path) => basename(dirname(path)) === 'assembly' && path.endsWith('.ts'))
+  .map((path) => join('core', path))
+
+for (const source of sources) {
+  let binary = new Uint8Array()
+  const options = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--use', 'abort=']
+  const { error, stderr } = await asc.main(
+    [source, '--baseDir', root, '--outFile', 'kernel.wasm', ...options],
+    {
+      writeFile: (_, contents) => void (binary = contents),
+    },
+  )
+  if (error) throw new Error(`${source} does not compile:\n${stderr}`)
+  writeFileSync(
+    join(root, dirname(dirname(source)), basename(source).replace(/ts$/, 'generated.ts')),
+    `// Made from assembly/${basename(source)} by scripts/build-kernels.js.
+const BINARY = '${Buffer.from(binary).toString('base64')}'
+
+let compiled: WebAssembly.Module | undefined
+
+export function instantiate<Exports>(): Exports {
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)))
+  return new WebAssembly.Instance(compiled).exports as Exports
+}
+`,
+  )
+}
