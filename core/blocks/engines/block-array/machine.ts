@@ -1,0 +1,269 @@
+/*
+ * One element (Figure 5). Its rows of the block are those that leave its number as their remainder by P.
+ *
+ *   a ──▶ FIFOA ──┬─────────────────────▶ next          TA0 and TA1 take turns by rounds,
+ *              TA0, TA1 ──▶ multiplier ──▶ adder        TC0 and TC1 by blocks.
+ *   b ──▶ TB ──┬──────────────▲             ▲ ▼
+ *              └─▶ next                   TC0, TC1 ◀──▶ c
+ */
+import type { Arithmetic } from '../../../numeric/arithmetic.ts'
+import { allocate, type Store } from '../../../numeric/tensor.ts'
+import type { Tensors } from '../../../workload/op.ts'
+import {
+  ACTIVE,
+  IDLE,
+  STALLED,
+  type ElementState,
+  type Layout,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
+import { EMPTY, PipelineRing } from '../../shared/pipeline-ring.ts'
+import { addressOf } from '../../shared/product-data.ts'
+import { ProductMachine } from '../../shared/product-machine.ts'
+import type { Product } from '../../shared/product.ts'
+import { tileAt, tileCount, type Tile, type Tiling } from '../../shared/tiling.ts'
+import { blocksOf, roundCycles, roundWork, type BlockArray } from './schedule.ts'
+
+/** In place of an address: the master has sent a bubble. */
+const WAITING = -2
+
+export function layoutOf({ pes }: BlockArray): Layout {
+  return {
+    groups: [{ name: 'pes', label: 'Processing elements', rows: 1, cols: pes, x: 0, y: 0 }],
+    links: [
+      { kind: 'port', label: 'a, b', group: 'pes', side: 'left', direction: 'in' },
+      { kind: 'neighbour', label: 'FIFOA, FIFOB', group: 'pes', step: [0, 1] },
+      { kind: 'port', label: 'c', group: 'pes', side: 'bottom', direction: 'out' },
+    ],
+  }
+}
+
+export class BlockArrayMachine extends ProductMachine implements Machine {
+  private readonly shape: { pes: number; adderStages: number }
+  private readonly arithmetic: Arithmetic
+  private readonly blocks: Tiling
+  /** An element's words in one TA file, and in one TC bank. */
+  private readonly fileWords: number
+  private readonly bankWords: number
+
+  // The master: the block that the elements work on, its neighbours in the other bank, and the cycles spent on it.
+  private blockIndex = -1
+  private previous: Tile | undefined
+  private block: Tile | undefined
+  private next: Tile | undefined
+  private time = 0
+  /** Cycles until the block's last sum is written, once its last word of b has been sent. */
+  private draining = 0
+  private readonly drainCycles: number
+
+  // Each word travels with its number, which the elements compare with their own.
+  private readonly fifoA: Store
+  private readonly ownerOfA: Int32Array
+  private readonly placeOfA: Int32Array
+  private readonly tb: Store
+  private readonly rowOfB: Int32Array
+  private readonly factorOfB: Int32Array
+  private readonly sumOfB: Int32Array
+  private readonly ta: Store
+  private readonly tc: Store
+
+  private readonly multiplier: PipelineRing
+  private readonly factorsA: Store
+  private readonly factorsB: Store
+  private readonly loadAddresses: Int32Array
+  private readonly adder: PipelineRing
+  private readonly sums: Store
+  private readonly storeAddresses: Int32Array
+  // The MAC's input and output registers.
+  private readonly operand: Store
+  private readonly written: Store
+  private readonly states: Uint8Array
+
+  constructor(array: BlockArray, product: Product, operands: Tensors) {
+    const { pes, adderStages, mac } = array
+    const { input, accumulator } = mac.numerics
+    super(product, mac.numerics, operands, ['mac', 'ta-file', 'tc-bank', 'fifos'])
+    this.shape = { pes, adderStages }
+    this.arithmetic = mac.arithmetic
+    this.blocks = blocksOf(array, product)
+    this.next = tileAt(this.blocks, 0)
+    this.fileWords = Math.ceil(this.blocks.tiles.m / pes)
+    this.bankWords = this.fileWords * this.blocks.tiles.n
+    this.drainCycles = pes + mac.stages
+    this.fifoA = allocate(input, pes)
+    this.ownerOfA = new Int32Array(pes).fill(EMPTY)
+    this.placeOfA = new Int32Array(pes)
+    this.tb = allocate(input, pes)
+    this.rowOfB = new Int32Array(pes).fill(EMPTY)
+    this.factorOfB = new Int32Array(pes)
+    this.sumOfB = new Int32Array(pes)
+    this.ta = allocate(input, 2 * this.fileWords * pes)
+    this.tc = allocate(accumulator, 2 * this.bankWords * pes)
+    this.multiplier = new PipelineRing(pes, mac.stages - 1 - adderStages)
+    this.factorsA = allocate(input, this.multiplier.length)
+    this.factorsB = allocate(input, this.multiplier.length)
+    this.loadAddresses = new Int32Array(this.multiplier.length).fill(EMPTY)
+    this.adder = new PipelineRing(pes, adderStages)
+    this.sums = allocate(accumulator, this.adder.length)
+    this.storeAddresses = new Int32Array(this.adder.length).fill(EMPTY)
+    this.operand = allocate(input, pes)
+    this.written = allocate(accumulator, pes)
+    this.states = new Uint8Array(pes)
+  }
+
+  step(): void {
+    this.tally.cycles++
+    this.stepElements()
+    for (const chain of [
+      this.fifoA,
+      this.ownerOfA,
+      this.placeOfA,
+      this.tb,
+      this.rowOfB,
+      this.factorOfB,
+      this.sumOfB,
+    ]) {
+      chain.copyWithin(1, 0)
+    }
+    this.ownerOfA[0] = this.rowOfB[0] = EMPTY
+    const isComputing = this.block !== undefined && this.send(this.block)
+    const isExchanging = this.exchange()
+    this.time++
+    if (isComputing || isExchanging) return
+    this.done = !this.block && !this.next
+    this.blockIndex++
+    this.previous = this.block
+    this.block = this.next
+    this.next = tileAt(this.blocks, this.blockIndex + 1)
+    this.time = 0
+  }
+
+  /** Sums are read from TC before any is written, so a round that came too soon would read a stale one. */
+  private stepElements(): void {
+    const { multiplier, adder, ta, tc, factorsA, factorsB, loadAddresses, sums, storeAddresses, tally } = this
+    const { pes } = this.shape
+    const { multiplyAdd } = this.arithmetic
+    const rows = this.block?.rows ?? 0
+    let [macs, stored] = [0, 0]
+    for (let pe = 0; pe < pes; pe++) {
+      const row = this.rowOfB[pe]
+      const isValid = row >= 0 && row + pe < rows
+      loadAddresses[multiplier.entering + pe] = isValid ? this.sumOfB[pe] + pe : EMPTY
+      this.states[pe] = isValid ? ACTIVE : row === WAITING ? STALLED : IDLE
+      if (isValid) {
+        factorsA[multiplier.entering + pe] = this.operand[pe] = ta[this.factorOfB[pe] + pe]
+        factorsB[multiplier.entering + pe] = this.tb[pe]
+        macs++
+      }
+      if (this.ownerOfA[pe] === pe) {
+        ta[this.placeOfA[pe] + pe] = this.fifoA[pe]
+        stored++
+      }
+
+      const product = multiplier.leaving + pe
+      const load = (storeAddresses[adder.entering + pe] = loadAddresses[product])
+      if (load !== EMPTY)
+        sums[adder.entering + pe] = multiplyAdd(factorsA[product], factorsB[product], tc[load])
+      const store = storeAddresses[adder.leaving + pe]
+      if (store !== EMPTY) tc[store] = this.written[pe] = sums[adder.leaving + pe]
+    }
+    multiplier.advance()
+    adder.advance()
+    tally.macs += macs
+    tally.activity.mac += macs
+    tally.activity['ta-file'] += macs + stored
+    tally.activity['tc-bank'] += 2 * macs
+  }
+
+  /** Steps 1 and 2 of the master: a column of a, and behind it a row of b. False once the block is finished. */
+  private send(block: Tile): boolean {
+    const { time, tally } = this
+    const { a, b } = this.data
+    const { pes } = this.shape
+    const period = roundCycles(this.shape, block)
+    const [column, row] = [Math.floor(time / period), time % period]
+    if (column < block.depth && row < block.rows) {
+      this.fifoA[0] = a.data[addressOf(a, block.group, block.row + row, column)]
+      this.ownerOfA[0] = row % pes
+      this.placeOfA[0] = (column & 1) * this.fileWords * pes + row - (row % pes)
+      tally.words.a++
+      tally.activity.fifos += pes
+    }
+    if (time < block.rows) return true
+
+    const [round, turn] = [Math.floor((time - block.rows) / period), (time - block.rows) % period]
+    const work = roundWork(this.shape, block)
+    if (round < block.depth && turn < work) {
+      const share = work / block.cols
+      const [col, local] = [Math.floor(turn / share), turn % share]
+      if (local === 0) {
+        this.tb[0] = b.data[addressOf(b, block.group, round, block.col + col)]
+        tally.words.b++
+        tally.activity.fifos += pes
+      }
+      this.rowOfB[0] = local * pes
+      this.factorOfB[0] = ((round & 1) * this.fileWords + local) * pes
+      this.sumOfB[0] = this.sumAddress(block.index, local * pes, col)
+      this.draining = this.drainCycles
+    } else if (round < block.depth - 1) {
+      this.rowOfB[0] = WAITING
+      return true
+    }
+    return --this.draining > 0
+  }
+
+  /** Step 4, on the idle bank: a word of the last block goes out, and a zero for the next comes in. */
+  private exchange(): boolean {
+    const { previous, next, time, tally } = this
+    const { m: rows, n: cols } = this.blocks.tiles
+    const [row, col] = [Math.floor(time / cols), time % cols]
+    if (row >= rows) return false
+    const address = this.sumAddress(this.blockIndex + 1, row, col)
+    let words = 0
+    if (previous && row < previous.rows && col < previous.cols) {
+      const { c } = this.data
+      c.data[addressOf(c, previous.group, previous.row + row, previous.col + col)] = this.tc[address]
+      words++
+    }
+    if (next && row < next.rows && col < next.cols) {
+      this.tc[address] = this.arithmetic.zero
+      words++
+    }
+    tally.words.c += words
+    tally.activity['tc-bank'] += words
+    return time + 1 < rows * cols
+  }
+
+  private sumAddress(blockIndex: number, row: number, col: number): number {
+    return ((blockIndex & 1) * this.bankWords + col * this.fileWords) * this.shape.pes + row
+  }
+
+  registers(): RegisterBank[] {
+    const { input, accumulator } = this.numerics
+    return [
+      { name: 'TB', group: 'pes', format: input, values: this.tb },
+      { name: 'FIFOA', group: 'pes', format: input, values: this.fifoA },
+      { name: 'read from TA', group: 'pes', format: input, values: this.operand },
+      { name: 'written to TC', group: 'pes', format: accumulator, values: this.written },
+    ]
+  }
+
+  stateOf(_group: string, element: number): ElementState {
+    return ([IDLE, ACTIVE, STALLED] as const)[this.states[element]]
+  }
+
+  status(): string {
+    const { block, time } = this
+    if (this.done) return 'done'
+    if (!block) return this.next ? 'clearing TC0' : 'unloading the last block'
+    const round = Math.floor((time - 1 - block.rows) / roundCycles(this.shape, block))
+    const doing =
+      round < 0
+        ? 'the first column of a enters'
+        : round < block.depth
+          ? `round ${round + 1} of ${block.depth}`
+          : 'draining'
+    return `block ${block.index + 1} of ${tileCount(this.blocks)} in TC${block.index & 1}: ${doing}`
+  }
+}

@@ -1,0 +1,201 @@
+/*
+ * Figures 4, 12 and 13, with a register after each unit.
+ *
+ *   a b   a b   a b   a b
+ *    ×     ×     ×     ×
+ *    └──+──┘     └──+──┘
+ *       └─────+─────┘
+ *             + ◀──▶ register     where a sum takes several cycles
+ *        final addition           where it is merged
+ */
+import { FP64 } from '../../../numeric/format.ts'
+import type { Tensors } from '../../../workload/op.ts'
+import {
+  ACTIVE,
+  IDLE,
+  type ElementGroup,
+  type ElementState,
+  type Layout,
+  type Link,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
+import { addressOf, type ProductData } from '../../shared/product-data.ts'
+import { ProductMachine } from '../../shared/product-machine.ts'
+import type { Product } from '../../shared/product.ts'
+import { ConventionalDatapath, type Datapath } from './datapath.ts'
+import { MergedDatapath } from './merged.ts'
+import { isLooping, levelSizes, numericsOf, stagesOf, type DotEngine } from './schedule.ts'
+
+// What travels beside the values: whether a stage holds any, and what is to be done with them at the end.
+const [VALID, OPENS, CLOSES, JOINS] = [1, 2, 4, 8]
+
+/** A group for each stage. */
+export function layoutOf({ multipliers, hasLoop, isMerged }: DotEngine): Layout {
+  const [, ...tree] = levelSizes(multipliers)
+  const stages: [name: string, label: string, cols: number][] = [
+    ['operands', 'Operand registers', multipliers],
+    ['multipliers', 'Multipliers', multipliers],
+    ...tree.map((cols, level): [string, string, number] => [
+      `level${level + 1}`,
+      `Adders, level ${level + 1}`,
+      cols,
+    ]),
+  ]
+  if (hasLoop) stages.push(['loop', 'Accumulator', 1])
+  if (isMerged) stages.push(['final', 'Final addition', 1])
+  const groups = stages.map(([name, label, cols], stage): ElementGroup => {
+    const pitch = multipliers / cols
+    return { name, label, rows: 1, cols, x: (pitch - 1) / 2, y: 2 * stage, spacing: [pitch, 1] }
+  })
+  const wires = groups
+    .slice(0, -1)
+    .flatMap(({ name, cols }, stage) =>
+      Array.from({ length: cols }, (_, i): Link => ({
+        kind: 'wire',
+        label: '',
+        from: [name, i],
+        to: [groups[stage + 1].name, stage === 0 ? i : i >> 1],
+      })),
+    )
+  return {
+    groups,
+    links: [
+      { kind: 'port', label: 'a, b', group: 'operands', side: 'top', direction: 'in' },
+      ...wires,
+      { kind: 'port', label: 'c', group: groups[groups.length - 1].name, side: 'bottom', direction: 'out' },
+    ],
+  }
+}
+
+export class DotMachine extends ProductMachine implements Machine {
+  private readonly engine: DotEngine
+  private readonly looping: boolean
+  private readonly stageNames: string[]
+  /** The first node of the multipliers, of each level of the tree, and of the loop. */
+  private readonly starts: number[] = [0]
+  private readonly datapath: Datapath
+  private readonly a: Float64Array
+  private readonly b: Float64Array
+  private readonly final = new Float64Array(1)
+  private readonly flags: Uint8Array
+  private readonly addresses: Int32Array
+  // The next piece of a sum.
+  private group = 0
+  private row = 0
+  private col = 0
+  private term = 0
+
+  constructor(engine: DotEngine, product: Product, operands: Tensors, data?: ProductData) {
+    super(product, numericsOf(engine), operands, ['multiplier', 'adder', 'register', 'final-adder'], data)
+    this.engine = engine
+    this.looping = isLooping(engine, product)
+    this.stageNames = layoutOf(engine).groups.map(({ name }) => name)
+    for (const [level, size] of levelSizes(engine.multipliers).entries())
+      this.starts.push(this.starts[level] + size)
+    const nodes = this.starts[this.starts.length - 1] + 1
+    this.datapath = engine.isMerged ? new MergedDatapath(nodes) : new ConventionalDatapath(nodes)
+    this.a = new Float64Array(engine.multipliers)
+    this.b = new Float64Array(engine.multipliers)
+    this.flags = new Uint8Array(stagesOf(engine))
+    this.addresses = new Int32Array(stagesOf(engine))
+  }
+
+  /** From the last stage back, so that each takes what the one before it held. */
+  step(): void {
+    const { flags, addresses, starts, datapath, tally, a, b } = this
+    const { isMerged, hasLoop } = this.engine
+    const [last, levels] = [flags.length - 1, starts.length - 1]
+    const [root, loop] = [starts[levels - 1], starts[levels]]
+    tally.cycles++
+    for (let stage = last; stage > 0; stage--) {
+      flags[stage] = flags[stage - 1]
+      addresses[stage] = addresses[stage - 1]
+    }
+    if (isMerged && flags[last] & CLOSES) {
+      this.final[0] = datapath.finish(hasLoop ? loop : root)
+      tally.activity['final-adder']++
+    }
+    if (hasLoop && flags[levels + 1]) {
+      if (flags[levels + 1] & OPENS) datapath.copy(loop, root)
+      else datapath.add(loop, loop, root)
+      tally.activity.adder++
+      tally.activity.register++
+    }
+    for (let level = levels - 1; level > 0; level--) if (flags[level + 1]) this.addLevel(level)
+    for (let i = 0; flags[1] && i < a.length; i++) datapath.multiply(i, a[i], b[i])
+
+    if (flags[last] & CLOSES) {
+      const sum = isMerged ? this.final[0] : datapath.finish(hasLoop ? loop : root)
+      const { data } = this.data.c
+      data[addresses[last]] = flags[last] & JOINS ? Number(data[addresses[last]]) + sum : sum
+      tally.words.c++
+    }
+    flags[0] = 0
+    if (this.group < this.product.groups) this.fetch()
+    else this.done = flags.every((flag, stage) => flag === 0 || stage === last)
+  }
+
+  private addLevel(level: number): void {
+    const { starts, datapath } = this
+    const end = starts[level]
+    for (let node = end, from = starts[level - 1]; from < end; node++, from += 2) {
+      if (from + 1 < end) datapath.add(node, from, from + 1)
+      else datapath.copy(node, from)
+    }
+    this.tally.activity.adder += (end - starts[level - 1]) >> 1
+  }
+
+  private fetch(): void {
+    const { group, row, col, term, looping, tally } = this
+    const { a, b, c } = this.data
+    const { multipliers } = this.engine
+    const length = Math.min(multipliers, this.product.k - term)
+    const isNewRow = looping || col === 0
+    for (let i = 0; i < multipliers; i++) {
+      if (isNewRow) this.a[i] = i < length ? Number(a.data[addressOf(a, group, row, term + i)]) : 0
+      this.b[i] = i < length ? Number(b.data[addressOf(b, group, term + i, col)]) : 0
+    }
+    tally.words.a += isNewRow ? length : 0
+    tally.words.b += length
+    tally.macs += length
+    tally.activity.multiplier += length
+
+    const isLastPiece = term + length === this.product.k
+    const role = looping
+      ? (term === 0 ? OPENS : 0) | (isLastPiece ? CLOSES : 0)
+      : OPENS | CLOSES | (term > 0 ? JOINS : 0)
+    this.flags[0] = VALID | role
+    this.addresses[0] = addressOf(c, group, row, col)
+
+    const isLastCol = col + 1 === this.product.n
+    if (looping || isLastCol) this.term = isLastPiece ? 0 : term + length
+    if (!looping || isLastPiece) this.col = isLastCol ? 0 : col + 1
+    if (!isLastPiece || !isLastCol) return
+    this.row = (row + 1) % this.product.m
+    if (this.row === 0) this.group++
+  }
+
+  registers(): RegisterBank[] {
+    const { starts, stageNames } = this
+    const nodeStages = stageNames.slice(1, this.engine.isMerged ? -1 : undefined)
+    return [
+      { name: 'b', group: 'operands', format: FP64, values: this.b },
+      { name: 'a', group: 'operands', format: FP64, values: this.a },
+      ...nodeStages.flatMap((group, i) =>
+        this.datapath.banks(group, starts[i], starts[i + 1] ?? starts[i] + 1),
+      ),
+      ...(this.engine.isMerged ? [{ name: 'result', group: 'final', format: FP64, values: this.final }] : []),
+    ]
+  }
+
+  stateOf(group: string): ElementState {
+    return this.flags[this.stageNames.indexOf(group)] & (group === 'final' ? CLOSES : VALID) ? ACTIVE : IDLE
+  }
+
+  status(): string {
+    const { groups } = this.product
+    if (this.group === groups) return this.done ? 'done' : 'draining'
+    return `next: ${groups > 1 ? `product ${this.group + 1}, ` : ''}row ${this.row + 1}, column ${this.col + 1}, from term ${this.term + 1}`
+  }
+}

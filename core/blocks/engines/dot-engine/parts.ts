@@ -1,0 +1,96 @@
+import { inSeries } from '../../../cost/assembly.ts'
+import {
+  adder,
+  assembly,
+  carrySaveRow,
+  gates,
+  multiplier,
+  mux,
+  register,
+  shifter,
+  xors,
+} from '../../../cost/catalogue.ts'
+import type { Component, Part } from '../../../cost/component.ts'
+import { integerAdder, leadingZeros } from '../../../cost/logic.ts'
+import { price } from '../../../cost/price.ts'
+import type { Technology } from '../../../cost/technology.ts'
+import { FP64 } from '../../../numeric/format.ts'
+import { levelSizes, type DotEngine } from './schedule.ts'
+
+const VECTOR_BITS = 107
+const MERGED_BITS = 2 * VECTOR_BITS + 2 * 11
+
+/** A unit with the registers that belong to it. In `unit-gate` it has the cost and delay of Table 1. */
+function unit(
+  name: string,
+  delay: number,
+  area: number,
+  logic: Component[],
+  registerBits: number,
+): Component {
+  const provenance = {
+    kind: 'published' as const,
+    note: 'Yang and Duh, Table 1, which counts no pipeline registers and no rounding.',
+  }
+  const members = [...logic, register(registerBits)].map((component) => ({ component, count: 1 }))
+  return assembly(members, {
+    macro: { name: `dot-engine-${name}`, prices: { 'unit-gate': { area, delay, provenance } } },
+  })
+}
+
+const rows = (count: number, bits: number, depth: number): Component =>
+  assembly([{ component: carrySaveRow(bits), count }], {
+    path: new Array<Component>(depth).fill(carrySaveRow(bits)),
+  })
+
+/** 53 partial products, which nine levels of carry-save adders reduce to two. */
+const partialProducts = inSeries([
+  assembly([{ component: gates(1), count: 53 * 53 }]),
+  rows(51, 53, 9),
+  xors(2 * VECTOR_BITS),
+])
+const comparison = inSeries([rows(2, 12, 2), integerAdder(12)], [integerAdder(11), mux(22, 2)])
+const shifters = assembly([{ component: shifter(VECTOR_BITS), count: 4 }])
+const reduction = inSeries([shifters, rows(2, VECTOR_BITS, 2), integerAdder(11), mux(2 * VECTOR_BITS, 2)])
+
+const UNITS = {
+  merged: {
+    multiplier: unit('merged-multiplier', 39, 21723, [partialProducts], 128 + MERGED_BITS),
+    // The comparison needs only the exponents, so it works beside the stage before.
+    adder: unit('merged-adder', 35, 16234, [comparison, reduction], MERGED_BITS),
+    register: unit('merged-register', 4, 1170, [mux(MERGED_BITS, 2)], 1),
+  },
+  conventional: {
+    multiplier: unit('multiplier', 71, 22488, [multiplier(FP64)], 128 + 64),
+    adder: unit('adder', 79, 8734, [adder(FP64)], 64),
+    register: unit('register', 4, 320, [mux(64, 2)], 1),
+  },
+}
+
+const FINAL_ADDER = unit(
+  'final-adder',
+  32,
+  767,
+  [inSeries([integerAdder(VECTOR_BITS), leadingZeros(VECTOR_BITS), shifter(VECTOR_BITS)])],
+  64,
+)
+
+export function partsOf({ multipliers, isMerged, hasLoop }: DotEngine): Part[] {
+  const units = UNITS[isMerged ? 'merged' : 'conventional']
+  return [
+    { name: 'multiplier', component: units.multiplier, count: multipliers },
+    { name: 'adder', component: units.adder, count: multipliers - 1 + Number(hasLoop) },
+    { name: 'register', component: units.register, count: Number(hasLoop) },
+    { name: 'final-adder', component: FINAL_ADDER, count: Number(isMerged) },
+  ]
+}
+
+/** The paper's measure: the path of one sum through the units, with no clock to wait for. */
+export function sumDelay(engine: DotEngine, terms: number, technology: Technology): number {
+  const [multiply, add, hold, finish] = partsOf(engine).map(({ component, count }) =>
+    count > 0 ? price(component, technology).delay : 0,
+  )
+  const pieces = Math.ceil(terms / engine.multipliers)
+  const tree = multiply + (levelSizes(engine.multipliers).length - 1) * add
+  return engine.hasLoop ? tree + pieces * add + (pieces - 1) * hold + finish : pieces * (tree + finish)
+}

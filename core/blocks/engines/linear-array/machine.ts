@@ -1,0 +1,229 @@
+/*
+ * One lane of PE j (Figure 3). With r lanes, each A meets each of the r held words of b in a MAC of its own.
+ *
+ *   a, by columns ──▶ A ───────────────┬──────▶ to PE j+1
+ *   b, by rows ─────▶ BU ──┬───────────│──────▶ to PE j+1
+ *                       BM or BL ───▶ MAC ◀──▶ local memory: column j of c
+ */
+import type { Arithmetic } from '../../../numeric/arithmetic.ts'
+import type { Scalar } from '../../../numeric/format.ts'
+import { allocate, type Store } from '../../../numeric/tensor.ts'
+import type { Tensors } from '../../../workload/op.ts'
+import {
+  ACTIVE,
+  IDLE,
+  type ElementState,
+  type Layout,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
+import { EMPTY, PipelineRing } from '../../shared/pipeline-ring.ts'
+import { addressOf } from '../../shared/product-data.ts'
+import { ProductMachine } from '../../shared/product-machine.ts'
+import type { Product } from '../../shared/product.ts'
+import { tileAt, tileCount, type Tile, type Tiling } from '../../shared/tiling.ts'
+import { blocksOf, type LinearArray } from './schedule.ts'
+
+export function layoutOf({ pes, lanes }: LinearArray): Layout {
+  return {
+    groups: [
+      { name: 'lanes', label: 'A, BU, BM and BL', rows: lanes, cols: pes, x: 0, y: 0 },
+      {
+        name: 'macs',
+        label: 'MACs with their local memories',
+        rows: lanes ** 2,
+        cols: pes,
+        x: 0,
+        y: lanes + 1,
+      },
+    ],
+    links: [
+      { kind: 'port', label: 'a, b', group: 'lanes', side: 'left', direction: 'in' },
+      { kind: 'neighbour', label: 'A, BU', group: 'lanes', step: [0, 1] },
+      ...Array.from({ length: pes }, (_, pe): Layout['links'][number] => ({
+        kind: 'wire',
+        label: 'factors',
+        from: ['lanes', (lanes - 1) * pes + pe],
+        to: ['macs', pe],
+      })),
+      { kind: 'port', label: 'c', group: 'macs', side: 'bottom', direction: 'out' },
+    ],
+  }
+}
+
+export class LinearArrayMachine extends ProductMachine implements Machine {
+  private readonly pes: number
+  private readonly lanes: number
+  private readonly idleWord: Scalar
+  private readonly arithmetic: Arithmetic
+  private readonly blocks: Tiling
+  private block: Tile | undefined
+  /** Cycles into the block product. */
+  private time = 0
+
+  // By lane, then by element.
+  private readonly a: Store
+  private readonly bu: Store
+  private readonly bm: Store
+  private readonly bl: Store
+  /** Which word of the local memories each element's A belongs to, and which phase. It travels with A. */
+  private readonly rowOfA: Int32Array
+  private readonly phaseOfA: Int32Array
+  /** The element that each BU is for, and its phase. */
+  private readonly ownerOfB: Int32Array
+  private readonly phaseOfB: Int32Array
+
+  private readonly multipliers: PipelineRing
+  private readonly factorsA: Store
+  private readonly factorsB: Store
+  private readonly rowOfFactors: Int32Array
+  private readonly phaseOfFactors: Int32Array
+
+  // By MAC (lane of a, then lane of b), then by element.
+  private readonly sums: Store
+  private readonly workedAt: Float64Array
+  private readonly memories: Store
+
+  constructor(array: LinearArray, product: Product, operands: Tensors) {
+    const { pes, lanes, mac } = array
+    const { input, accumulator } = mac.numerics
+    super(product, mac.numerics, operands, ['mac', 'local-memory', 'registers'])
+    this.pes = pes
+    this.lanes = lanes
+    this.idleWord = allocate(input, 1)[0]
+    this.arithmetic = mac.arithmetic
+    this.blocks = blocksOf(array, product)
+    this.block = tileAt(this.blocks, 0)
+    this.a = allocate(input, lanes * pes)
+    this.bu = allocate(input, lanes * pes)
+    this.bm = allocate(input, lanes * pes)
+    this.bl = allocate(input, lanes * pes)
+    this.rowOfA = new Int32Array(pes).fill(EMPTY)
+    this.phaseOfA = new Int32Array(pes)
+    this.ownerOfB = new Int32Array(pes).fill(EMPTY)
+    this.phaseOfB = new Int32Array(pes)
+    this.multipliers = new PipelineRing(pes, mac.stages - 1)
+    this.factorsA = allocate(input, this.multipliers.length * lanes)
+    this.factorsB = allocate(input, this.multipliers.length * lanes)
+    this.rowOfFactors = new Int32Array(this.multipliers.length).fill(EMPTY)
+    this.phaseOfFactors = new Int32Array(this.multipliers.length)
+    this.sums = allocate(accumulator, lanes ** 2 * pes)
+    this.workedAt = new Float64Array(lanes ** 2 * pes).fill(-1)
+    this.memories = allocate(accumulator, lanes ** 2 * pes * pes)
+  }
+
+  step(): void {
+    const { block, pes, multipliers, tally } = this
+    if (!block) return
+    tally.cycles++
+    tally.activity.registers += pes * this.lanes
+    this.takeFactors()
+    this.accumulate(block)
+    const last = multipliers.leaving + pes - 1
+    const isFinished = this.rowOfFactors[last] === pes - 1 && this.phaseOfFactors[last] === block.depth - 1
+    multipliers.advance()
+    this.shift(block)
+    this.time++
+    if (!isFinished) return
+    this.block = tileAt(this.blocks, block.index + 1)
+    this.done = !this.block
+    this.time = 0
+  }
+
+  /** A meets the word of b that was copied for its phase, and BU is copied where it has come home (Figure 2). */
+  private takeFactors(): void {
+    const { pes, lanes, a, bu, bm, bl, factorsA, factorsB } = this
+    for (let pe = 0, slot = this.multipliers.entering; pe < pes; pe++, slot++) {
+      const phase = this.phaseOfA[pe]
+      const held = phase & 1 ? bl : bm
+      this.rowOfFactors[slot] = this.rowOfA[pe]
+      this.phaseOfFactors[slot] = phase
+      for (let lane = 0; lane < lanes; lane++) {
+        factorsA[slot * lanes + lane] = a[lane * pes + pe]
+        factorsB[slot * lanes + lane] = held[lane * pes + pe]
+      }
+      if (this.ownerOfB[pe] !== pe) continue
+      const free = this.phaseOfB[pe] & 1 ? bl : bm
+      for (let lane = 0; lane < lanes; lane++) free[lane * pes + pe] = bu[lane * pes + pe]
+    }
+  }
+
+  private accumulate(block: Tile): void {
+    const { pes, lanes, factorsA, factorsB, memories, tally } = this
+    const { multiplyAdd, zero } = this.arithmetic
+    const { c } = this.data
+    const lastPhase = this.product.k - 1 - block.term
+    let macs = 0
+    for (let pe = 0, slot = this.multipliers.leaving; pe < pes; pe++, slot++) {
+      const word = this.rowOfFactors[slot]
+      if (word === EMPTY) continue
+      const phase = this.phaseOfFactors[slot]
+      for (let x = 0, row = word; row < block.rows; x++, row += pes) {
+        for (let y = 0, col = pe; col < block.cols; y++, col += pes) {
+          const mac = (x * lanes + y) * pes + pe
+          const before = block.term + phase === 0 ? zero : memories[mac * pes + word]
+          const sum = multiplyAdd(factorsA[slot * lanes + x], factorsB[slot * lanes + y], before)
+          memories[mac * pes + word] = this.sums[mac] = sum
+          this.workedAt[mac] = tally.cycles
+          macs++
+          if (phase !== lastPhase) continue
+          c.data[addressOf(c, block.group, block.row + row, block.col + col)] = sum
+          tally.words.c++
+        }
+      }
+    }
+    tally.macs += macs
+    tally.activity.mac += macs
+    tally.activity['local-memory'] += 2 * macs
+  }
+
+  /** b enters by rows, and a by columns, p cycles behind it. */
+  private shift(block: Tile): void {
+    const { pes, a, bu, data, tally } = this
+    for (const chain of [a, bu, this.rowOfA, this.phaseOfA, this.ownerOfB, this.phaseOfB])
+      chain.copyWithin(1, 0)
+    const [phase, index] = [Math.floor(this.time / pes), this.time % pes]
+    const [hasA, hasB] = [phase >= 1 && phase <= block.depth, phase < block.depth]
+    this.rowOfA[0] = hasA ? index : EMPTY
+    this.phaseOfA[0] = phase - 1
+    this.ownerOfB[0] = hasB ? index : EMPTY
+    this.phaseOfB[0] = phase
+    const term = block.term + phase
+    for (let head = 0; head < a.length; head += pes) {
+      const at = head + index
+      a[head] = bu[head] = this.idleWord
+      if (hasA && at < block.rows) {
+        a[head] = data.a.data[addressOf(data.a, block.group, block.row + at, term - 1)]
+        tally.words.a++
+      }
+      if (hasB && at < block.cols) {
+        bu[head] = data.b.data[addressOf(data.b, block.group, term, block.col + at)]
+        tally.words.b++
+      }
+    }
+  }
+
+  registers(): RegisterBank[] {
+    const { input, accumulator } = this.numerics
+    const held = { A: this.a, BU: this.bu, BM: this.bm, BL: this.bl }
+    return [
+      ...Object.entries(held).map(([name, values]) => ({ name, group: 'lanes', format: input, values })),
+      { name: 'sum', group: 'macs', format: accumulator, values: this.sums },
+    ]
+  }
+
+  stateOf(group: string, element: number): ElementState {
+    if (group === 'macs') return this.workedAt[element] === this.tally.cycles ? ACTIVE : IDLE
+    const pe = element % this.pes
+    return this.rowOfA[pe] === EMPTY && this.ownerOfB[pe] === EMPTY ? IDLE : ACTIVE
+  }
+
+  status(): string {
+    if (!this.block) return 'done'
+    const { index, depth } = this.block
+    const phase = Math.floor(Math.max(0, this.time - 1) / this.pes)
+    const doing =
+      phase === 0 ? 'the first row of b enters' : phase <= depth ? `phase ${phase} of ${depth}` : 'draining'
+    return `block product ${index + 1} of ${tileCount(this.blocks)}: ${doing}`
+  }
+}

@@ -1,0 +1,220 @@
+/*
+ * One cell (Figures 2A, 2B and 11). A fold's first vector takes the new right-hand word with it as it passes.
+ *
+ *            holding ──widen──▶ right-hand      sums from above
+ *                                   │                 │
+ *   one float, or two integers ──▶ float accumulator, or two integer ones ──▶ to the next column
+ *                                                     ▼
+ */
+import type { Arithmetic } from '../../../numeric/arithmetic.ts'
+import { arithmeticFor } from '../../../numeric/multiply-add.ts'
+import { allocate, type Store } from '../../../numeric/tensor.ts'
+import type { Tensors } from '../../../workload/op.ts'
+import {
+  ACTIVE,
+  IDLE,
+  type ElementState,
+  type Layout,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
+import { addressOf, transposed, type MatrixView, type ProductData } from '../../shared/product-data.ts'
+import { ProductMachine } from '../../shared/product-machine.ts'
+import type { Product } from '../../shared/product.ts'
+import { tileAt, tileCount, type Tile } from '../../shared/tiling.ts'
+import { cellFormat, type Cells } from './cells.ts'
+import { foldingOf, type Folding, type MatrixUnit } from './schedule.ts'
+
+const PARTS = [
+  ...['float-accumulator', 'integer-accumulator', 'int4-datapath', 'float-output', 'integer-output'],
+  ...['staging-register', 'left-register', 'sum-register', 'matrix-register', 'clock'],
+]
+
+export function layoutOf({ size, transpose }: MatrixUnit): Layout {
+  const group = 'cells'
+  const [left, right] = transpose ? ['bᵀ', 'aᵀ'] : ['a', 'b']
+  return {
+    groups: [{ name: group, label: 'Cells', rows: size, cols: size, x: 0, y: 0 }],
+    links: [
+      { kind: 'port', label: left, group, side: 'left', direction: 'in' },
+      { kind: 'port', label: right, group, side: 'top', direction: 'in' },
+      { kind: 'port', label: 'c', group, side: 'bottom', direction: 'out' },
+      { kind: 'neighbour', label: 'left-hand vectors', group, step: [0, 1] },
+      { kind: 'neighbour', label: 'sums', group, step: [1, 0] },
+    ],
+  }
+}
+
+export class MatrixUnitMachine extends ProductMachine implements Machine {
+  private readonly unit: MatrixUnit
+  private readonly folding: Folding
+  private readonly arithmetic: Arithmetic
+  private readonly cells: Cells
+  private readonly holding: Store
+  /** The matrices as they leave the staging registers. Both operands have the terms along their columns. */
+  private readonly left: MatrixView
+  private readonly right: MatrixView
+  private readonly result: MatrixView
+  /** The folds that are loading or crossing the array, each with the cycles since its first vector entered. */
+  private readonly live: { fold: Tile; time: number }[] = []
+  private next: Tile | undefined
+
+  constructor(unit: MatrixUnit, product: Product, operands: Tensors, cells: Cells, data?: ProductData) {
+    super(product, unit.numerics, operands, PARTS, data)
+    const { a, b, c } = this.data
+    this.unit = unit
+    this.folding = foldingOf(unit, product)
+    this.arithmetic = arithmeticFor(unit.numerics)
+    this.cells = cells
+    this.holding = allocate(cellFormat(unit), unit.size ** 2)
+    this.left = unit.transpose ? transposed(b) : a
+    this.right = unit.transpose ? a : transposed(b)
+    this.result = unit.transpose ? transposed(c) : c
+    this.next = tileAt(this.folding.folds, 0)
+  }
+
+  step(): void {
+    const { live, tally, cells, folding } = this
+    const { size } = this.unit
+    if (this.next && tally.cycles % folding.period === 0) {
+      live.push({ fold: this.next, time: -folding.lead - 1 })
+      this.next = tileAt(folding.folds, this.next.index + 1)
+    }
+    tally.cycles++
+    tally.activity.clock += size * size
+    for (const left of cells.left) {
+      left.copyWithin(1, 0)
+      for (let row = 0; row < size; row++) left[row * size] = 0
+    }
+    for (const entry of live) {
+      this.feed(entry.fold, ++entry.time)
+      this.transfer(entry.time)
+    }
+    cells.accumulate()
+    for (const { fold, time } of live) {
+      this.hold(fold, time + folding.lead)
+      this.collect(fold, time - (size - 1))
+    }
+    if (live[0].time - 2 * (size - 1) === folding.passes - 1) live.shift()
+    this.done = live.length === 0 && !this.next
+  }
+
+  /** The word for row `row` of the array; in int4, with the term M further on in its high nibble. */
+  private word(view: MatrixView, fold: Tile, line: number, row: number): number {
+    const { size, datapaths } = this.unit
+    const low = Number(view.data[addressOf(view, fold.group, line, fold.term + row)])
+    if (datapaths === 1) return low
+    const high =
+      row + size < fold.depth
+        ? Number(view.data[addressOf(view, fold.group, line, fold.term + row + size)])
+        : 0
+    return (high << 4) | (low & 15)
+  }
+
+  /** Each row gets its vectors one cycle after the row above. */
+  private feed(fold: Tile, time: number): void {
+    const { size, vectors, transpose, numerics } = this.unit
+    const lastRow = Math.min(time, size - 1, fold.depth - 1)
+    let [words, highs] = [0, 0]
+    for (let row = Math.max(0, time - this.folding.passes + 1); row <= lastRow; row++) {
+      for (
+        let vector = 0, line = (time - row) * vectors;
+        vector < vectors && line < fold.rows;
+        vector++, line++
+      ) {
+        this.cells.left[vector][row * size] = this.word(this.left, fold, line, row)
+        words++
+        if (row + size < fold.depth) highs++
+      }
+    }
+    const { tally } = this
+    tally.words[transpose ? 'b' : 'a'] += words + highs
+    tally.macs += (words + highs) * fold.cols
+    tally.activity[numerics.input.kind === 'float' ? 'float-accumulator' : 'integer-accumulator'] +=
+      words * fold.cols
+    tally.activity['int4-datapath'] += highs * fold.cols
+    tally.activity['staging-register'] += words
+    tally.activity['left-register'] += (words * size * 2) / vectors
+  }
+
+  /** From the holding register to the right-hand one, along the diagonal that the fold's first vector has reached. */
+  private transfer(time: number): void {
+    const { size } = this.unit
+    const { right } = this.cells
+    for (let row = Math.max(0, time - size + 1); row <= time && row < size; row++) {
+      const cell = row * size + time - row
+      right[cell] = this.holding[cell]
+    }
+  }
+
+  private hold(fold: Tile, row: number): void {
+    const { size, transpose } = this.unit
+    if (row >= size) return
+    this.holding.fill(0, row * size, (row + 1) * size)
+    if (row >= fold.depth) return
+    for (let col = 0; col < fold.cols; col++)
+      this.holding[row * size + col] = this.word(this.right, fold, fold.col + col, row)
+    this.tally.words[transpose ? 'a' : 'b'] += fold.cols * (row + size < fold.depth ? 2 : 1)
+    this.tally.activity['matrix-register'] += fold.cols
+  }
+
+  /** Adders under the columns join the sums of successive folds. */
+  private collect(fold: Tile, time: number): void {
+    const { size, vectors, numerics } = this.unit
+    const { result, tally } = this
+    const { add } = this.arithmetic
+    let words = 0
+    for (let col = Math.max(0, time - this.folding.passes + 1); col <= time && col < fold.cols; col++) {
+      for (
+        let vector = 0, line = (time - col) * vectors;
+        vector < vectors && line < fold.rows;
+        vector++, line++
+      ) {
+        const address = addressOf(result, fold.group, line, fold.col + col)
+        const sum = this.cells.sums[vector][(size - 1) * size + col]
+        result.data[address] = fold.term === 0 ? sum : add(result.data[address], sum)
+        words++
+      }
+    }
+    tally.words.c += words
+    tally.activity['sum-register'] += (words * size * 2) / vectors
+    if (fold.term > 0)
+      tally.activity[numerics.input.kind === 'float' ? 'float-output' : 'integer-output'] += words
+  }
+
+  registers(): RegisterBank[] {
+    const { input, accumulator } = this.numerics
+    const [group, format] = ['cells', cellFormat(this.unit)]
+    const { sums, left, right } = this.cells
+    const numbered = (name: string, vector: number): string => (sums.length > 1 ? `${name} ${vector}` : name)
+    return [
+      ...sums.map((values, vector) => ({
+        name: numbered('sum', vector),
+        group,
+        format: accumulator,
+        values,
+      })),
+      ...left.map((values, vector) => ({ name: numbered('left-hand', vector), group, format, values })),
+      { name: 'right-hand', group, format, values: right },
+      { name: 'holding', group, format: input.kind === 'float' ? input : format, values: this.holding },
+    ]
+  }
+
+  stateOf(_group: string, element: number): ElementState {
+    const [row, col] = [Math.floor(element / this.unit.size), element % this.unit.size]
+    const isWorking = this.live.some(({ fold, time }) => {
+      const pass = time - row - col
+      return row < fold.depth && col < fold.cols && pass >= 0 && pass < this.folding.passes
+    })
+    return isWorking ? ACTIVE : IDLE
+  }
+
+  status(): string {
+    const { passes, folds } = this.folding
+    const doing = ({ fold, time }: { fold: Tile; time: number }): string =>
+      `fold ${fold.index + 1} of ${tileCount(folds)} ${time < 0 ? 'loads' : time < passes ? 'streams' : 'drains'}`
+    return this.done
+      ? 'done'
+      : `${this.numerics.input.name}: ${this.live.map(doing).join(', ') || 'at reset'}`
+  }
+}

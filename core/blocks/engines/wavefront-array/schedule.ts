@@ -1,0 +1,106 @@
+import { isOp, type Op } from '../../../workload/op.ts'
+import { add, multiply } from '../../../workload/ops/elementwise.ts'
+import { permute, transpose } from '../../../workload/ops/rearrange.ts'
+import type { Phase, Schedule, Stream } from '../../schedule.ts'
+import { productOf, productPhase } from '../../shared/product.ts'
+import { tileCount, type Tiling } from '../../shared/tiling.ts'
+import { MICROCODE, NUMERICS, WORD_CLOCKS } from './element.ts'
+
+export interface Grid {
+  rows: number
+  cols: number
+}
+
+export interface ProductTask {
+  kind: 'product'
+  tiling: Tiling
+  /** Wavefronts from one tile to the next. */
+  period: number
+}
+
+/** An op on the marked elements: `rounds` times, they are marked and then take `length` wavefronts. */
+export interface PairwiseTask {
+  kind: 'add' | 'multiply' | 'transpose' | 'permute'
+  m: number
+  n: number
+  shape: number[]
+  order?: number[]
+  rounds: number
+  length: number
+}
+
+export type Task = ProductTask | PairwiseTask
+
+export function taskOf({ rows, cols }: Grid, op: Op): Task {
+  const lanes = Math.min(rows, cols)
+  if (isOp(op, transpose)) {
+    const { m, n } = op.spec
+    return { kind: 'transpose', m, n, shape: [n, m], rounds: 1, length: m * Math.ceil(n / lanes) }
+  }
+  if (isOp(op, permute)) {
+    const { m, n } = op.spec
+    return { kind: 'permute', ...op.spec, shape: [m, n], rounds: Math.ceil(m / lanes), length: n }
+  }
+  for (const [kind, definition] of [
+    ['add', add],
+    ['multiply', multiply],
+  ] as const) {
+    if (isOp(op, definition))
+      return { kind, ...op.spec, rounds: 1, length: Math.ceil((op.spec.m * op.spec.n) / lanes) }
+  }
+  const product = productOf(op)
+  // A tile's results take a word time for each column to leave, and the next tile's must not overwrite them.
+  return {
+    kind: 'product',
+    tiling: { product, tiles: { m: rows, n: cols, k: product.k }, order: ['m', 'n', 'k'] },
+    period: Math.max(product.k, cols),
+  }
+}
+
+/** The last one only unloads. */
+export function wavefrontsOf({ rows, cols }: Grid, task: Task): number {
+  return (
+    1 +
+    (task.kind === 'product'
+      ? tileCount(task.tiling) * task.period
+      : task.rounds * (Math.min(rows, cols) + task.length))
+  )
+}
+
+export function scheduleOf(grid: Grid, task: Task): Schedule {
+  const { rows, cols } = grid
+  const wavefronts = wavefrontsOf(grid, task)
+  const cycles = WORD_CLOCKS * (wavefronts + cols) + rows - 1
+  const common = {
+    activity: { links: cycles * rows * cols, datapath: wavefronts * MICROCODE.length * rows * cols },
+    stats: { wavefronts },
+  }
+  if (task.kind === 'product') {
+    const { product, tiles, order } = task.tiling
+    return {
+      ...common,
+      phases: [productPhase(product, NUMERICS, { cycles, tiles, order, streamed: ['a', 'b'] })],
+      macs: product.macs,
+    }
+  }
+  const words = task.m * task.n
+  const isArithmetic = task.kind === 'add' || task.kind === 'multiply'
+  const stream = (port: Stream['port']): Stream => ({
+    port,
+    access: port === 'c' ? 'write' : 'read',
+    bits: 32,
+    words,
+    streamed: true,
+  })
+  const phase: Phase = {
+    cycles,
+    streams: isArithmetic ? [stream('a'), stream('b'), stream('c')] : [stream('a'), stream('c')],
+  }
+  return {
+    ...common,
+    phases: [phase],
+    macs: task.kind === 'multiply' ? words : 0,
+    operations: isArithmetic ? words : 0,
+    utilization: (words * WORD_CLOCKS) / (cycles * rows * cols),
+  }
+}

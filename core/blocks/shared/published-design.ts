@@ -1,0 +1,12 @@
+/** The design behind a published figure: one block called `engine`, and one op. `rest` adds or replaces keys. */
+export function designOf(
+  engine: Record<string, unknown>,
+  op: Record<string, unknown>,
+  rest: Record<string, unknown> = {},
+): Record<string, unknown> {
+  return { systole: 1, blocks: { engine }, workload: [op], ...rest }
+}
+
+export function squareProduct(n: number): Record<string, unknown> {
+  return { op: 'gemm', m: n, n, k: n }
+}
