@@ -1,0 +1,103 @@
+import { spawnSync } from 'node:child_process'
+import { getHeapStatistics } from 'node:v8'
+import type { Machine } from '../core/blocks/machine.ts'
+import { significant } from '../core/design/display.ts'
+import { estimate } from '../core/sim/assemble.ts'
+import { Loader, type Job } from '../core/sim/job.ts'
+import { Simulation } from '../core/sim/simulate.ts'
+import { bestSeconds, type Benchmark } from './harness.ts'
+
+/** The block, and its processing elements: MACs, or for `dot-engine` its multipliers and adders. */
+const ENGINES: Record<string, [params: Record<string, unknown>, elements: number]> = {
+  'systolic-array': [{ rows: 32, cols: 32 }, 1024],
+  'linear-array': [{ pes: 64 }, 64],
+  'block-array': [{ pes: 32, blockRows: 128, blockCols: 128 }, 32],
+  'matrix-unit': [{ size: 32, format: 'bf16' }, 1024],
+  'dot-engine': [{ multipliers: 64, terms: 512 }, 128],
+  cgra: [{ units: 64 }, 64],
+  'wavefront-array': [{ rows: 16, cols: 16 }, 256],
+}
+
+const ELEMENT_STEPS = 4e6
+
+function jobOf(type: string, order: number, params = ENGINES[type][0]): Job {
+  const design = {
+    systole: 1,
+    blocks: { engine: { type, ...params } },
+    workload: [{ op: 'gemm', m: order, n: order, k: order }],
+  }
+  return new Loader().job({ text: JSON.stringify(design) })
+}
+
+function usedBytes(): number {
+  globalThis.gc?.()
+  return getHeapStatistics().used_heap_size + process.memoryUsage().arrayBuffers
+}
+
+/** In the midst of a large product: element steps a second, and the bytes by which the heap grew meanwhile. */
+function measure(type: string): [rate: number, growth: number] {
+  const job = jobOf(type, 512)
+  const machine: Machine = job.steps[0].plan.machine(new Simulation(job).operands(0))
+  const cycles = Math.ceil(ELEMENT_STEPS / ENGINES[type][1])
+  const stretch = (): void => {
+    for (let cycle = 0; cycle < cycles; cycle++) machine.step()
+  }
+  stretch()
+  const before = usedBytes()
+  const seconds = bestSeconds(stretch, 8)
+  if (machine.done) throw new Error(`${type} finished before it was measured`)
+  return [ELEMENT_STEPS / seconds, usedBytes() - before]
+}
+
+/** Each in a process of its own, as in a run: code that has seen other engines' number formats is slower. */
+function measureApart(type: string): [rate: number, growth: number] {
+  const { stdout, stderr, status } = spawnSync(
+    process.execPath,
+    ['--expose-gc', import.meta.filename, type],
+    { encoding: 'utf8' },
+  )
+  if (status !== 0) throw new Error(stderr)
+  return JSON.parse(stdout)
+}
+
+export const benchmark: Benchmark = function* () {
+  let baseline: number | undefined
+  for (const type of Object.keys(ENGINES)) {
+    const [rate, growth] = measureApart(type)
+    baseline ??= rate
+    const [detail, atLeast] = [
+      `${significant(rate / 1e6)} million a second`,
+      type === 'wavefront-array' ? undefined : 0.1,
+    ]
+    yield {
+      label: `${type}: element steps, against systolic-array`,
+      value: rate / baseline,
+      unit: '×',
+      atLeast,
+      detail,
+    }
+    yield {
+      label: `${type}: memory gained in 32 million of them`,
+      value: Math.max(0, growth) / 1024,
+      unit: 'KiB',
+      atMost: 256,
+    }
+    const milliseconds = 1000 * bestSeconds(() => estimate(jobOf(type, 4096)))
+    yield { label: `${type}: load and estimate a 4096³ product`, value: milliseconds, unit: 'ms', atMost: 10 }
+  }
+  for (const format of ['int8', 'int4']) {
+    const job = jobOf('matrix-unit', 512, { format })
+    const [readable, simd] = [false, true].map((tuned) =>
+      bestSeconds(() => new Simulation(job, { tuned }).run(0), 2),
+    )
+    const detail = `${significant(readable)} s and ${significant(simd)} s, with the check`
+    yield {
+      label: `matrix-unit: SIMD against TypeScript, 512³ in ${format}`,
+      value: readable / simd,
+      unit: '×',
+      detail,
+    }
+  }
+}
+
+if (import.meta.main) console.log(JSON.stringify(measure(process.argv[2])))
