@@ -104,7 +104,7 @@ export function readFigures<Figures>(
   const fields = written && fieldsOf(written, [...names, 'source', 'provenance'])
   const [source, spelt] = [fields?.source, fields?.provenance && fieldsOf(fields.provenance, names)]
   const sourceOfEach = source?.entries() && fieldsOf(source, names)
-  const figures: Partial<Figures> = { ...inherited }
+  const figures: Partial<Figures> = {}
   const origins: Partial<Record<keyof Figures, Provenance>> = { ...inherited?.provenance }
   for (const name of names) {
     const value = fields?.[name]
@@ -113,7 +113,7 @@ export function readFigures<Figures>(
     const [cited, inFull] = [sourceOfEach ? sourceOfEach[name] : source, spelt?.[name]]
     origins[name] = inFull ? provenance(inFull) : cited ? namedSource(cited, sources) : sources.otherwise
   }
-  return { ...figures, provenance: origins }
+  return { ...inherited, ...figures, provenance: origins }
 }
 
 function namedSource(written: Located, { named }: Sources): Provenance {

@@ -60,19 +60,29 @@ export function carrySaveProduct(model: DelayModel, bits: number): Netlist {
   return builder.finish(buildTree(builder, 'dadda', rows).outputs.flat())
 }
 
-/** a·b + c, as `arithmeticFor` defines it. The addend enters the last stage. */
-export function macCircuit(model: DelayModel, style: MacStyle): Circuit {
-  const { input, accumulator } = style
-  const builder = new Builder(model)
-  const factors: [Net[], Net[]] = [builder.input('a', input.bits), builder.input('b', input.bits)]
-  const c = builder.input('c', accumulator.bits)
+/** How the product lines up with the sum: it loses `dropped` low bits, or gains `offset` zeros. */
+export function macWidths(
+  input: IntegerFormat,
+  accumulator: IntegerFormat,
+  overflow: MacStyle['overflow'],
+): Record<'dropped' | 'offset' | 'productBits' | 'sumBits', number> {
   const shift = productShift(input, accumulator)
   const [dropped, offset] = [Math.max(0, shift), Math.max(0, -shift)]
   const productBits = 2 * input.bits + offset
   // To saturate, the sum must be exact: one bit more for its carry, and one where unsigned values meet a sign.
   const exactBits =
     Math.max(accumulator.bits, productBits - dropped) + (accumulator.signed === input.signed ? 1 : 2)
-  const sumBits = style.overflow === 'saturate' ? exactBits : accumulator.bits
+  const sumBits = overflow === 'saturate' ? exactBits : accumulator.bits
+  return { dropped, offset, productBits, sumBits }
+}
+
+/** a·b + c, as `arithmeticFor` defines it. The addend enters the last stage. */
+export function macCircuit(model: DelayModel, style: MacStyle): Circuit {
+  const { input, accumulator } = style
+  const builder = new Builder(model)
+  const factors: [Net[], Net[]] = [builder.input('a', input.bits), builder.input('b', input.bits)]
+  const c = builder.input('c', accumulator.bits)
+  const { dropped, offset, productBits, sumBits } = macWidths(input, accumulator, style.overflow)
   const addend = extend(c, sumBits, accumulator.signed)
 
   const shape = { ...style, signed: input.signed, offset }

@@ -10,6 +10,7 @@ import {
   range,
   VERDICT,
 } from '../../../netlist/verilog.ts'
+import type { NumberFormat } from '../../../numeric/format.ts'
 import { Random } from '../../../numeric/random.ts'
 import { tensor, type Tensor } from '../../../numeric/tensor.ts'
 import { dense, type Op, type Tensors } from '../../../workload/op.ts'
@@ -75,16 +76,19 @@ function designLines(top: string, unit: Pipeline, netlist: Netlist): string[] {
   ]
 }
 
+/** An operand that exercises every bit, where the workload gives none. */
+export function randomBits(format: NumberFormat, shape: number[], name: string): Tensor {
+  const values = tensor(format, shape)
+  const whole = format.kind === 'integer' ? { ...format, fractionBits: 0 } : format
+  fillRandom({ ...values, format: whole }, new Random(1, name))
+  return values
+}
+
 /** For a unit that only serves an engine, and so has no op of its own. */
 function randomTrial(unit: Pipeline, netlist: Netlist): Trial {
   const { input, accumulator } = unit.numerics
-  const operand = (name: string): Tensor => {
-    const format = name === 'c' ? accumulator : input
-    const values = tensor(format, [RANDOM_VECTORS])
-    const whole = format.kind === 'integer' ? { ...format, fractionBits: 0 } : format
-    fillRandom({ ...values, format: whole }, new Random(1, name))
-    return values
-  }
+  const operand = (name: string): Tensor =>
+    randomBits(name === 'c' ? accumulator : input, [RANDOM_VECTORS], name)
   return {
     title: 'Random operands, since the workload has no op on this unit',
     task: { kind: kindOf(netlist, unit), results: RANDOM_VECTORS, terms: 1, shape: [RANDOM_VECTORS] },

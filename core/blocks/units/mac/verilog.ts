@@ -1,0 +1,104 @@
+/** An integer MAC as a module within an engine's Verilog. */
+import { macWidths } from '../../../netlist/circuits.ts'
+import { gateLines, moduleText, range } from '../../../netlist/verilog.ts'
+import type { IntegerFormat } from '../../../numeric/format.ts'
+import { Refusal } from '../../../problems.ts'
+import type { Mac } from '../../block.ts'
+
+export interface IntegerMac extends Mac {
+  input: IntegerFormat
+  accumulator: IntegerFormat
+  overflow: 'wrap' | 'saturate'
+}
+
+export function integerMac(mac: Mac): IntegerMac {
+  const { input, accumulator, overflow = 'wrap' } = mac.numerics
+  if (input.kind === 'integer' && accumulator.kind === 'integer')
+    return { ...mac, input, accumulator, overflow }
+  throw new Refusal(`there is no Verilog for ${input.name} arithmetic; wire an integer mac to the pe port`)
+}
+
+/** The parts of a concatenation that widens a signal to `bits`. */
+function widened(name: string, from: { bits: number; signed: boolean }, bits: number): string[] {
+  const fill = from.signed ? `${name}[${from.bits - 1}]` : "1'b0"
+  return bits > from.bits ? [`{${bits - from.bits}{${fill}}}`, name] : [name]
+}
+
+function joined(parts: string[]): string {
+  return parts.length === 1 ? parts[0] : `{${parts.join(', ')}}`
+}
+
+/** Assigns to `target` the sum of two expressions of `bits`, wrapped or clamped into the accumulator. */
+function sumLines(
+  target: string,
+  [x, y]: string[],
+  bits: number,
+  { accumulator, overflow }: IntegerMac,
+): string[] {
+  if (overflow === 'wrap') return [`assign ${target} = ${x} + ${y};`]
+  const [sign, kept] = [`exact[${bits - 1}]`, `exact${range(accumulator.bits)}`]
+  const spilled = `exact[${bits - 1}:${accumulator.bits - (accumulator.signed ? 1 : 0)}]`
+  const clamped = accumulator.signed
+    ? `(&${spilled} || ~|${spilled}) ? ${kept} : {${sign}, {${accumulator.bits - 1}{~${sign}}}}`
+    : `|${spilled} ? {${accumulator.bits}{1'b1}} : ${kept}`
+  return [`wire ${range(bits)} exact = ${x} + ${y};`, `assign ${target} = ${clamped};`]
+}
+
+/** Assigns to `target` the sum of two signals in the accumulator's format. */
+export function additionLines(target: string, terms: [string, string], mac: IntegerMac): string[] {
+  const bits = mac.accumulator.bits + (mac.overflow === 'saturate' ? 1 : 0)
+  return sumLines(
+    target,
+    terms.map((term) => joined(widened(term, mac.accumulator, bits))),
+    bits,
+    mac,
+  )
+}
+
+function operatorLines(mac: IntegerMac): string[] {
+  const { input, accumulator, stages } = mac
+  const { dropped, offset, productBits, sumBits } = macWidths(input, accumulator, mac.overflow)
+  const product = { bits: 2 * input.bits, signed: input.signed }
+  const nameAt = (stage: number): string => (stage === 0 ? 'product' : `product_q${stage}`)
+  const lines = [
+    `wire ${range(product.bits)} product = ${input.signed ? '$signed(a) * $signed(b)' : 'a * b'};`,
+  ]
+  for (let stage = 1; stage < stages; stage++) {
+    lines.push(
+      `reg ${range(product.bits)} ${nameAt(stage)};`,
+      `always @(posedge clk) ${nameAt(stage)} <= ${nameAt(stage - 1)};`,
+    )
+  }
+  const bits = Math.max(productBits, dropped + sumBits)
+  const aligned = [
+    ...widened(nameAt(stages - 1), product, bits - offset),
+    ...(offset > 0 ? [`${offset}'b0`] : []),
+  ]
+  lines.push(`wire ${range(bits)} aligned = ${joined(aligned)};`)
+  const isCut = bits > sumBits
+  if (isCut) lines.push('// Some of its bits lie outside the sum.', 'wire unused = &aligned;')
+  const term = isCut ? `aligned[${dropped + sumBits - 1}:${dropped}]` : 'aligned'
+  return [...lines, ...sumLines('y', [term, joined(widened('c', accumulator, sumBits))], sumBits, mac)]
+}
+
+/** Operators simulate fast and suit an FPGA's DSP blocks. The gates are the ones that Systole timed and priced. */
+export function macModule(name: string, mac: IntegerMac): string[] {
+  const { input, accumulator, stages } = mac
+  const ports = [
+    ...(stages > 1 ? ['input  wire clk'] : []),
+    ...['a', 'b'].map((factor) => `input  wire ${range(input.bits)} ${factor}`),
+    `input  wire ${range(accumulator.bits)} c`,
+    `output wire ${range(accumulator.bits)} y`,
+  ]
+  const gates = mac.netlist && gateLines(mac.netlist())
+  const body = gates
+    ? ['`ifndef SYSTOLE_GATES', ...operatorLines(mac), '`else', ...gates, '`endif']
+    : operatorLines(mac)
+  return [
+    `// y = a * b + c, from ${input.name} to ${accumulator.name}${stages > 1 ? `, with a and b ${stages - 1} clock edge(s) ahead of c` : ''}.`,
+    ...(gates
+      ? ['// Define SYSTOLE_GATES for the tree and the final adder that the design chose, gate by gate.']
+      : []),
+    ...moduleText(name, ports, body),
+  ]
+}
