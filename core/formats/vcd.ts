@@ -40,7 +40,13 @@ export function* vcdChunks(machine: Machine, layout: Layout, options: VcdOptions
 
   let chunk = `#0\n$dumpvars\n0${CLOCK}\n${changes()}$end\n`
   for (let cycle = 1; !machine.done && cycle <= (options.maxCycles ?? Infinity); cycle++) {
-    machine.step()
+    try {
+      machine.step()
+    } catch (error) {
+      // The cycles that led to a failure are the ones that are wanted.
+      yield chunk
+      throw error
+    }
     const edge = BigInt(2 * cycle) * BigInt(halfPeriodPs)
     chunk += `#${edge}\n1${CLOCK}\n${changes()}#${edge + BigInt(halfPeriodPs)}\n0${CLOCK}\n`
     if (chunk.length < CHUNK_LENGTH) continue

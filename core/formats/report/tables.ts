@@ -1,5 +1,6 @@
 // A run's figures as text, for the results page and the reports alike.
-import type { Provenance, Technology } from '../../cost/technology.ts'
+import { provenanceOf } from '../../cost/technologies.ts'
+import type { Technology } from '../../cost/technology.ts'
 import { areaText, byteSize, count, engineering, percent } from '../../design/display.ts'
 import { measureText, plainNumber } from '../../explore/compare.ts'
 import type { RunSummary } from '../../explore/summary.ts'
@@ -117,20 +118,14 @@ export function spaced(name: string): string {
 
 /** Each source of a technology's figures, with the entries that rest on it. */
 export function provenanceTable(technology: Technology): Table {
-  const { cells, macros, timing, ram, device } = technology
-  const entries = Object.entries({ ...cells, ...macros, timing, ram, ...(device && { device }) })
-  const uses = entries.flatMap(([name, { provenance }]) =>
-    Object.values<Provenance>(provenance).map((source) => ({ name, ...source })),
-  )
   const order = ['published', 'derived', 'assumed']
-  const rows = [...Map.groupBy(uses, ({ kind, note }) => `${kind} ${note}`).values()].map((same) => {
-    const names = [...new Set(same.map(({ name }) => name))]
-    const more = names.length > 4 ? ` and ${names.length - 4} more` : ''
-    return [same[0].kind, names.slice(0, 4).join(', ') + more, same[0].note]
+  const rows = provenanceOf(technology).map(({ kind, note, figures }) => {
+    const more = figures.length > 3 ? ` and ${figures.length - 3} more` : ''
+    return [kind, figures.slice(0, 3).join(', ') + more, note]
   })
   const missing = Object.entries(technology.missing).map(([figure, reason]) => ['absent', figure, reason])
   return {
-    headers: ['Kind', 'Figures of', 'Source'],
+    headers: ['Kind', 'Figures', 'Source'],
     wordColumns: 3,
     rows: [...rows.sort(([x], [y]) => order.indexOf(x) - order.indexOf(y)), ...missing],
   }

@@ -54,8 +54,8 @@ describe('setIn', () => {
     expect(parse(text)).toEqual({ a: { size: 1 }, b: { size: 2 } })
   })
 
-  it('writes any text so that it reads back', () => {
-    fc.assert(
+  it('writes any text so that it reads back', async () => {
+    await fc.assert(
       fc.property(fc.string(), (name) => {
         expect(parse(setIn(TEXT, ['blocks', 'dram', 'x'], name)).blocks.dram.x).toBe(name)
       }),
@@ -89,9 +89,9 @@ it('renames a key in place', () => {
   expect(renameIn(TEXT, ['blocks', 'dram'], 'ddr')).toBe(TEXT.replace('dram:', 'ddr:'))
 })
 
-it('finds a difference that turns one text into the other', () => {
+it('finds a difference that turns one text into the other', async () => {
   const texts = fc.string({ unit: fc.constantFrom('a', 'b', '\r\n', '😀', '😁') })
-  fc.assert(
+  await fc.assert(
     fc.property(texts, texts, (before, after) => {
       const { start, end, text } = difference(before, after)
       expect(before.slice(0, start) + text + before.slice(end)).toBe(after)
