@@ -14,10 +14,13 @@ import type { Benchmark, Measurement } from './harness.ts'
 const LIBRARY = process.env.SYSTOLE_LIBERTY ?? '/usr/share/qflow/tech/osu018/osu018_stdcells.lib'
 const PERIOD_NS = 100
 
-/** Yosys's own script lets ABC rewrite the logic for area, which undoes much of a fast adder. */
+/** Yosys's usual script shares operators and lets ABC rewrite the logic, which undoes much of a fast adder. */
 const FLOWS = {
-  'as written': '-script +strash;map;topo;buffer,-p;upsize;dnsize',
-  'rewritten by ABC': '',
+  'as written': {
+    front: 'proc; flatten; opt; techmap; opt -fast',
+    abc: '-script +strash;map;topo;buffer,-p;upsize;dnsize',
+  },
+  'after synth': { front: 'synth -noabc -flatten', abc: '' },
 }
 type Flow = keyof typeof FLOWS
 
@@ -108,9 +111,10 @@ function compare(subject: Subject, flow: Flow, folder: string): Pair {
   writeFileSync(join(folder, 'abc.constr'), 'set_driving_cell BUFX2\nset_load 0.01\n')
   const synthesis = run('yosys', 'map.ys', [
     `read_verilog -DSYSTOLE_GATES ${name}`,
-    `synth -noabc -flatten -top ${top}`,
+    `hierarchy -top ${top}`,
+    FLOWS[flow].front,
     `dfflibmap -liberty "${LIBRARY}"`,
-    `abc -liberty "${LIBRARY}" -constr abc.constr ${FLOWS[flow]}`,
+    `abc -liberty "${LIBRARY}" -constr abc.constr ${FLOWS[flow].abc}`,
     'splitnets -ports; opt_clean -purge',
     `stat -liberty "${LIBRARY}"`,
     'write_verilog -noattr -noexpr mapped.v',
@@ -190,8 +194,8 @@ export const benchmark: Benchmark = function* () {
     return
   }
   const folder = mkdtempSync(join(tmpdir(), 'systole-yosys-'))
-  const pairs: Record<Flow, Pair[]> = { 'as written': [], 'rewritten by ABC': [] }
-  const flows: Flow[] = ['as written', 'rewritten by ABC']
+  const pairs: Record<Flow, Pair[]> = { 'as written': [], 'after synth': [] }
+  const flows: Flow[] = ['as written', 'after synth']
   try {
     for (const subject of SUBJECTS) {
       const found = flows.map((flow) => compare(subject, flow, folder))

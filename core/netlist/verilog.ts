@@ -1,4 +1,5 @@
 /** Verilog-2001 text: a netlist's gates, and what every exported file shares. */
+import type { VerilogExport } from '../blocks/structure.ts'
 import { ONE, registerDepths, type Gate, type Net, type Netlist } from './netlist.ts'
 
 /** The prefix keeps any block's name clear of Verilog's keywords. */
@@ -32,8 +33,18 @@ export function moduleText(name: string, ports: string[], body: string[]): strin
   ]
 }
 
-export function fileText(lines: string[]): string {
+function fileText(lines: string[]): string {
   return ['`default_nettype none', '', ...lines, '', '`default_nettype wire', ''].join('\n')
+}
+
+/** The two files of an export. The testbench's module must be called `<top>_tb`. */
+export function verilogFiles(top: string, design: string[], bench: string[]): VerilogExport {
+  const testbench = `${top}_tb`
+  const files = [
+    { name: `${top}.v`, text: fileText(design) },
+    { name: `${testbench}.v`, text: fileText(bench) },
+  ]
+  return { files, top, testbench }
 }
 
 /** Ends a testbench that has counted its `checks` and `errors` over `cycle` cycles. */

@@ -1,4 +1,4 @@
-import { fileText, moduleName } from '../../../netlist/verilog.ts'
+import { moduleName, verilogFiles } from '../../../netlist/verilog.ts'
 import type { Op, Tensors } from '../../../workload/op.ts'
 import type { Mac } from '../../block.ts'
 import type { VerilogExport } from '../../structure.ts'
@@ -15,10 +15,5 @@ export function arrayVerilog(
 ): VerilogExport {
   const mac = integerMac(unit)
   const top = moduleName(name)
-  const testbench = `${top}_tb`
-  const files = [
-    { name: `${top}.v`, text: fileText(designLines(top, shape, mac)) },
-    { name: `${testbench}.v`, text: fileText(testbenchLines(top, shape, mac, vectors)) },
-  ]
-  return { files, top, testbench }
+  return verilogFiles(top, designLines(top, shape, mac), testbenchLines(top, shape, mac, vectors))
 }

@@ -21,7 +21,7 @@ const CIRCUITS_KEPT = 16
 const circuitsIn = memoiseByObject((technology: Technology) =>
   memoise(
     (_: string, build: (model: DelayModel) => Circuit) => build(delayModel(technology)),
-    (key, _) => key,
+    (...[key]) => key,
     CIRCUITS_KEPT,
   ),
 )
@@ -36,7 +36,7 @@ export const gateUnit = memoise(
       stats: memoiseByObject((technology: Technology) => statsOf(circuit(technology), technology)),
     }
   },
-  (key, _) => key,
+  (...[key]) => key,
 )
 
 /** Delays are sums of decimal fractions, which leave noise in the last places. */

@@ -1,11 +1,11 @@
 import type { Netlist } from '../../../netlist/netlist.ts'
 import {
   commentText,
-  fileText,
   gateLines,
   indented,
   literal,
   moduleName,
+  verilogFiles,
   moduleText,
   range,
   VERDICT,
@@ -38,7 +38,6 @@ export function unitVerilog(
   vectors: { op: Op; operands: Tensors }[],
 ): VerilogExport {
   const top = moduleName(name)
-  const testbench = `${top}_tb`
   const trials = vectors
     .filter(({ op }) => ELEMENTWISE_OPS.includes(op.definition))
     .slice(0, TESTBENCH_CYCLES / LEAST_CYCLES_AN_OP)
@@ -48,11 +47,7 @@ export function unitVerilog(
       operands,
     }))
   if (trials.length === 0) trials.push(randomTrial(unit, netlist))
-  const files = [
-    { name: `${top}.v`, text: fileText(designLines(top, unit, netlist)) },
-    { name: `${testbench}.v`, text: fileText(testbenchLines(top, unit, netlist, trials)) },
-  ]
-  return { files, top, testbench }
+  return verilogFiles(top, designLines(top, unit, netlist), testbenchLines(top, unit, netlist, trials))
 }
 
 function kindOf({ inputs }: Netlist, { part }: Pipeline): Task['kind'] {
