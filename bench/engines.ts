@@ -18,7 +18,9 @@ const ENGINES: Record<string, [params: Record<string, unknown>, elements: number
   'wavefront-array': [{ rows: 16, cols: 16 }, 256],
 }
 
-const ELEMENT_STEPS = 4e6
+/** Short, and of equal time for every engine, so that each has the same chance of an undisturbed one. */
+const STRETCH_SECONDS = 0.001
+const STRETCHES = 1000
 
 function jobOf(type: string, order: number, params = ENGINES[type][0]): Job {
   const design = {
@@ -36,17 +38,16 @@ function usedBytes(): number {
 
 /** In the midst of a large product: element steps a second, and the bytes by which the heap grew meanwhile. */
 function measure(type: string): [rate: number, growth: number] {
-  const job = jobOf(type, 512)
+  const job = jobOf(type, 1000)
   const machine: Machine = job.steps[0].plan.machine(new Simulation(job).operands(0))
-  const cycles = Math.ceil(ELEMENT_STEPS / ENGINES[type][1])
-  const stretch = (): void => {
+  const stepper = (cycles: number) => (): void => {
     for (let cycle = 0; cycle < cycles; cycle++) machine.step()
   }
-  stretch()
+  const cycles = Math.ceil((1000 * STRETCH_SECONDS) / bestSeconds(stepper(1000), 30))
   const before = usedBytes()
-  const seconds = bestSeconds(stretch, 8)
+  const seconds = bestSeconds(stepper(cycles), STRETCHES)
   if (machine.done) throw new Error(`${type} finished before it was measured`)
-  return [ELEMENT_STEPS / seconds, usedBytes() - before]
+  return [(cycles * ENGINES[type][1]) / seconds, usedBytes() - before]
 }
 
 /** Each in a process of its own, as in a run: code that has seen other engines' number formats is slower. */
@@ -77,7 +78,7 @@ export const benchmark: Benchmark = function* () {
       detail,
     }
     yield {
-      label: `${type}: memory gained in 32 million of them`,
+      label: `${type}: memory gained in a second of stepping`,
       value: Math.max(0, growth) / 1024,
       unit: 'KiB',
       atMost: 256,

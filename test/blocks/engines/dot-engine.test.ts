@@ -16,12 +16,13 @@ test('a merged sum of whole numbers is the exact one, rounded once', async () =>
   await fc.assert(
     fc.property(fc.array(fc.tuple(factor, factor), { minLength: 1, maxLength: 40 }), (pairs) => {
       const datapath = new MergedDatapath(2)
-      datapath.multiply(0, 0, 0)
+      datapath.multiply(Float64Array.of(0), Float64Array.of(0))
+      datapath.copy(1, 0)
       for (const [a, b] of pairs) {
-        datapath.multiply(1, a, b)
-        datapath.add(0, 0, 1)
+        datapath.multiply(Float64Array.of(a), Float64Array.of(b))
+        datapath.add(1, 1, 0)
       }
-      expect(datapath.finish(0)).toBe(Number(pairs.reduce((sum, [a, b]) => sum + BigInt(a) * BigInt(b), 0n)))
+      expect(datapath.finish(1)).toBe(Number(pairs.reduce((sum, [a, b]) => sum + BigInt(a) * BigInt(b), 0n)))
     }),
     { numRuns: 500 },
   )
@@ -32,7 +33,7 @@ test('one merged product is the IEEE one, infinities and NaN included', async ()
   await fc.assert(
     fc.property(fc.double(), fc.double(), (a, b) => {
       const datapath = new MergedDatapath(1)
-      datapath.multiply(0, a, b)
+      datapath.multiply(Float64Array.of(a), Float64Array.of(b))
       expect(flushed(datapath.finish(0))).toBe(flushed(flushed(a) * flushed(b)))
     }),
     { numRuns: 2000 },

@@ -78,7 +78,8 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
   // The MAC's input and output registers.
   private readonly operand: Store
   private readonly written: Store
-  private readonly states: Uint8Array
+  /** Where the last cycle's operands entered the multiplier. */
+  private fetched = 0
 
   constructor(array: BlockArray, product: Product, operands: Tensors) {
     const { pes, adderStages, mac } = array
@@ -109,12 +110,12 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
     this.storeAddresses = new Int32Array(this.adder.length).fill(EMPTY)
     this.operand = allocate(input, pes)
     this.written = allocate(accumulator, pes)
-    this.states = new Uint8Array(pes)
   }
 
   step(): void {
     this.tally.cycles++
-    this.stepElements()
+    this.fetch()
+    this.accumulate()
     for (const chain of [
       this.fifoA,
       this.ownerOfA,
@@ -139,41 +140,49 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
     this.time = 0
   }
 
-  /** Sums are read from TC before any is written, so a round that came too soon would read a stale one. */
-  private stepElements(): void {
-    const { multiplier, adder, ta, tc, factorsA, factorsB, loadAddresses, sums, storeAddresses, tally } = this
+  /** The first stage: TB meets a word of TA, and an element takes the words of FIFOA that bear its number. */
+  private fetch(): void {
+    const { ta, operand, loadAddresses, rowOfB, sumOfB, factorOfB, ownerOfA, tally } = this
     const { pes } = this.shape
-    const { multiplyAdd } = this.arithmetic
+    const { entering } = this.multiplier
     const rows = this.block?.rows ?? 0
-    let [macs, stored] = [0, 0]
+    let macs = 0
     for (let pe = 0; pe < pes; pe++) {
-      const row = this.rowOfB[pe]
-      const isValid = row >= 0 && row + pe < rows
-      loadAddresses[multiplier.entering + pe] = isValid ? this.sumOfB[pe] + pe : EMPTY
-      this.states[pe] = isValid ? ACTIVE : row === WAITING ? STALLED : IDLE
-      if (isValid) {
-        factorsA[multiplier.entering + pe] = this.operand[pe] = ta[this.factorOfB[pe] + pe]
-        factorsB[multiplier.entering + pe] = this.tb[pe]
+      const row = rowOfB[pe]
+      if (row >= 0 && row + pe < rows) {
+        loadAddresses[entering + pe] = sumOfB[pe] + pe
+        operand[pe] = ta[factorOfB[pe] + pe]
         macs++
-      }
-      if (this.ownerOfA[pe] === pe) {
-        ta[this.placeOfA[pe] + pe] = this.fifoA[pe]
-        stored++
-      }
-
-      const product = multiplier.leaving + pe
-      const load = (storeAddresses[adder.entering + pe] = loadAddresses[product])
-      if (load !== EMPTY)
-        sums[adder.entering + pe] = multiplyAdd(factorsA[product], factorsB[product], tc[load])
-      const store = storeAddresses[adder.leaving + pe]
-      if (store !== EMPTY) tc[store] = this.written[pe] = sums[adder.leaving + pe]
+      } else loadAddresses[entering + pe] = row === WAITING ? WAITING : EMPTY
+      if (ownerOfA[pe] !== pe) continue
+      ta[this.placeOfA[pe] + pe] = this.fifoA[pe]
+      tally.activity['ta-file']++
     }
-    multiplier.advance()
-    adder.advance()
+    this.factorsA.set(operand, entering)
+    this.factorsB.set(this.tb, entering)
+    this.fetched = entering
     tally.macs += macs
     tally.activity.mac += macs
-    tally.activity['ta-file'] += macs + stored
+    tally.activity['ta-file'] += macs
     tally.activity['tc-bank'] += 2 * macs
+  }
+
+  /** Sums are read from TC before any is written, so a round that came too soon would read a stale one. */
+  private accumulate(): void {
+    const { tc, factorsA, factorsB, loadAddresses, sums, storeAddresses, written } = this
+    const { pes } = this.shape
+    const { multiplyAdd } = this.arithmetic
+    const { entering, leaving } = this.adder
+    for (let pe = 0, product = this.multiplier.leaving; pe < pes; pe++, product++) {
+      const load = (storeAddresses[entering + pe] = loadAddresses[product])
+      if (load >= 0) sums[entering + pe] = multiplyAdd(factorsA[product], factorsB[product], tc[load])
+    }
+    for (let pe = 0; pe < pes; pe++) {
+      const store = storeAddresses[leaving + pe]
+      if (store >= 0) tc[store] = written[pe] = sums[leaving + pe]
+    }
+    this.multiplier.advance()
+    this.adder.advance()
   }
 
   /** Steps 1 and 2 of the master: a column of a, and behind it a row of b. False once the block is finished. */
@@ -250,7 +259,8 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
   }
 
   stateOf(_group: string, element: number): ElementState {
-    return ([IDLE, ACTIVE, STALLED] as const)[this.states[element]]
+    const address = this.loadAddresses[this.fetched + element]
+    return address === WAITING ? STALLED : address === EMPTY ? IDLE : ACTIVE
   }
 
   status(): string {

@@ -1,5 +1,5 @@
 /** A register between two units: r0 or r1 of some column. Any column may read any of them. */
-interface Register {
+export interface Register {
   column: number
   index: 0 | 1
 }

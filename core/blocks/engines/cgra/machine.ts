@@ -22,7 +22,7 @@ import type { Product } from '../../shared/product.ts'
 import { tileAt, tileCount, type Tile, type Tiling } from '../../shared/tiling.ts'
 import type { Configuration, Fabric } from './configuration.ts'
 import { iterationsOf, PIPELINE_STAGES, tilingOf, timingOf, type Timing } from './schedule.ts'
-import { COMPUTES, FIRST_SUM, FIRST_TERM, LAST_TERM, LOADS, SECOND_GROUP, Units } from './units.ts'
+import { Units } from './units.ts'
 
 export function layoutOf({ isRing, columns, multiplexed }: Fabric, { stages }: Configuration): Layout {
   const [cols, rows] = [stages.length, PIPELINE_STAGES * (multiplexed ? 1 : columns)]
@@ -53,10 +53,6 @@ export class CgraMachine extends ProductMachine implements Machine {
   private tile: Tile | undefined
   private activity: 'filling the memories' | 'running' | 'draining the memories' = 'filling the memories'
   private time = 0
-  // Each stage's loop counters.
-  private readonly turns: Int32Array
-  private readonly terms: Int32Array
-  private readonly passes: Int32Array
 
   constructor(
     fabric: Fabric,
@@ -80,9 +76,6 @@ export class CgraMachine extends ProductMachine implements Machine {
     this.add = arithmetic.add
     this.idleWord = allocate(numerics.input, 1)[0]
     this.tile = tileAt(this.tiling, 0)
-    this.turns = new Int32Array(configuration.stages.length)
-    this.terms = new Int32Array(configuration.stages.length)
-    this.passes = new Int32Array(configuration.stages.length)
   }
 
   step(): void {
@@ -97,10 +90,8 @@ export class CgraMachine extends ProductMachine implements Machine {
           : this.drain(tile)
     this.time = goesOn ? this.time + 1 : 0
     if (goesOn) return
-    if (activity === 'filling the memories') {
-      this.activity = 'running'
-      for (const counters of [this.turns, this.terms, this.passes]) counters.fill(0)
-    } else if (activity === 'running') this.activity = 'draining the memories'
+    if (activity === 'filling the memories') this.activity = 'running'
+    else if (activity === 'running') this.activity = 'draining the memories'
     else {
       this.activity = 'filling the memories'
       this.tile = tileAt(this.tiling, tile.index + 1)
@@ -116,66 +107,48 @@ export class CgraMachine extends ProductMachine implements Machine {
     const words = Math.min(workers, tile.cols - column * workers)
     for (let stage = 0; stage < words; stage++) {
       const from = addressOf(b, tile.group, tile.term + term, tile.col + column * workers + stage)
-      this.units.weights[this.units.locate(stage, column, term)] = b.data[from]
+      this.units.weights[this.units.spaceOf(stage, column) + term] = b.data[from]
     }
     this.tally.words.b += words
     this.tally.activity['local-memory'] += words
     return term + 1 < tile.depth || (column + 1) * workers < tile.cols
   }
 
+  /** The controller steers the first unit only: each control word follows its data down the line. */
   private run(tile: Tile): boolean {
-    const { units, turns, terms, passes, tally, time } = this
+    const { units, tally, time } = this
     const { columns, multiplexed } = this.fabric
-    const { span, period, lag } = this.timing
-    const { a } = this.data
-    const isSplit = this.configuration.mode === 'split'
-    const workers = turns.length - 1
-    const sums = iterationsOf(this.fabric, this.configuration, tile) / tile.depth
-    let [issues, loads, macs, stores] = [0, 0, 0, 0]
-    units.advance()
+    const { span, period } = this.timing
+    const [iteration, turn] = [Math.floor(time / period), time % period]
+    const iterations = iterationsOf(this.fabric, this.configuration, tile)
+    units.retire(tally)
+    const end = iteration >= iterations || turn >= span ? 0 : multiplexed ? turn + 1 : columns
+    for (let column = turn; column < end; column++) this.start(tile, iteration, column)
+    units.issue(tally)
+    return iteration < iterations || units.isBusy()
+  }
 
-    for (let stage = 0; stage <= workers && stage * lag <= time; stage++) {
-      const turn = turns[stage]++
-      const term = terms[stage]
-      const pass = passes[stage]
-      if (pass === sums) continue
-      const loop =
-        (pass === 0 ? FIRST_SUM : 0) |
-        (term === 0 ? FIRST_TERM : 0) |
-        (term === tile.depth - 1 ? LAST_TERM : 0) |
-        ((pass * tile.depth + term) & 1 ? SECOND_GROUP : 0)
-      const end = turn >= span ? 0 : multiplexed ? turn + 1 : columns
-      for (let column = turn; column < end; column++) {
-        // Columns past the edge of the tile are switched off.
-        const row = isSplit ? pass : pass * columns + column
-        const col = row < tile.rows ? (isSplit ? column * workers : 0) + stage : Infinity
-        const willLoad = stage < workers && col < tile.cols
-        const willCompute = stage > 0 && col <= tile.cols
-        let incoming = this.idleWord
-        if (this.configuration.stages[stage][column].pass === 'port' && row < tile.rows) {
-          incoming = a.data[addressOf(a, tile.group, tile.row + row, tile.term + term)]
-          tally.words.a++
-        }
-        units.issue(stage, column, loop | (willLoad ? LOADS : 0) | (willCompute ? COMPUTES : 0), incoming)
-        issues++
-        if (willLoad) loads++
-        if (willCompute) macs++
-        if (willCompute && loop & LAST_TERM) stores++
-      }
-      const isLastIssue = turn === span - 1 && loop & LAST_TERM && pass === sums - 1
-      if (turn < period - 1 && !isLastIssue) continue
-      turns[stage] = 0
-      terms[stage] = loop & LAST_TERM ? 0 : term + 1
-      if (loop & LAST_TERM) passes[stage]++
-    }
-    tally.macs += macs
-    tally.activity.mac += macs
-    tally.activity['address-generator'] += loads + stores
-    tally.activity['local-memory'] += loads + stores
-    tally.activity['unit-registers'] += issues
-    tally.activity.datapath += issues
-    // The last stage's counter goes on, until its last column has left the pipeline.
-    return passes[workers] < sums || turns[workers] < PIPELINE_STAGES
+  private start(tile: Tile, iteration: number, column: number): void {
+    const { stages, mode } = this.configuration
+    const workers = stages.length - 1
+    const [sum, term] = [Math.floor(iteration / tile.depth), iteration % tile.depth]
+    const [row, firstCol] =
+      mode === 'split' ? [sum, column * workers] : [sum * this.fabric.columns + column, 0]
+    const { a } = this.data
+    const reads = stages[0][column].pass === 'port' && row < tile.rows
+    if (reads) this.tally.words.a++
+    this.units.start(
+      {
+        column,
+        // Past the edge of the tile, columns are switched off.
+        workers: row < tile.rows ? Math.max(0, Math.min(workers, tile.cols - firstCol)) : 0,
+        isFirstSum: sum === 0,
+        isFirstTerm: term === 0,
+        isLastTerm: term === tile.depth - 1,
+        group: iteration % 2,
+      },
+      reads ? a.data[addressOf(a, tile.group, tile.row + row, tile.term + term)] : this.idleWord,
+    )
   }
 
   /** Sums of a later tile along k are added to the earlier ones behind port c. */
@@ -186,7 +159,7 @@ export class CgraMachine extends ProductMachine implements Machine {
     const words = Math.min(workers, tile.cols - column * workers)
     for (let worker = 0; worker < words; worker++) {
       const sum =
-        this.units.sums[this.units.locate(worker + 1, column, this.configuration.spaceWords / 2 + row)]
+        this.units.sums[this.units.spaceOf(worker + 1, column) + this.configuration.spaceWords / 2 + row]
       const to = addressOf(c, tile.group, tile.row + row, tile.col + column * workers + worker)
       c.data[to] = tile.term === 0 ? sum : this.add(c.data[to], sum)
     }

@@ -9,16 +9,52 @@ import type { Arithmetic, Numerics } from '../../../numeric/arithmetic.ts'
 import { INT32, type Scalar } from '../../../numeric/format.ts'
 import { allocate, type Store } from '../../../numeric/tensor.ts'
 import type { RegisterBank } from '../../machine.ts'
-import { EMPTY } from '../../shared/pipeline-ring.ts'
-import { instructionText, type Configuration, type Fabric } from './configuration.ts'
-import { PIPELINE_STAGES } from './schedule.ts'
+import type { Counts } from '../../schedule.ts'
+import { instructionText, type Configuration, type Fabric, type Register } from './configuration.ts'
+import { PIPELINE_STAGES, timingOf } from './schedule.ts'
 
-/** What the loop control tells a column in one iteration. */
-export const [FIRST_SUM, FIRST_TERM, LAST_TERM, LOADS, COMPUTES, SECOND_GROUP] = [1, 2, 4, 8, 16, 32]
+/** What the controller tells one column in one iteration. */
+export interface Control {
+  column: number
+  /** How many stages have a multiply-add to do. */
+  workers: number
+  isFirstSum: boolean
+  isFirstTerm: boolean
+  isLastTerm: boolean
+  /** 0 for P, 1 for Q. */
+  group: number
+}
+
+// The same as a word: these flags, then four bits of the column, then the workers. Zero is a bubble.
+const VALID = 1
+const FIRST_SUM = 2
+const FIRST_TERM = 4
+const LAST_TERM = 8
+const GROUP_Q = 16
+const COLUMN_SHIFT = 5
+const WORKERS_SHIFT = 9
+
+const NONE = -1
+const PORT = -2
+
+/** An instruction with its registers as places in a group, and the state of its address generators' self-loops. */
+interface Slot {
+  pass: number
+  x: number
+  y: number
+  /** Where its space starts in the memories. */
+  space: number
+  loadBase: number
+  loadStep: number
+  loadOffset: number
+  storeBase: number
+  storeStep: number
+  storeOffset: number
+}
 
 /** The registers, pipelines and memories of all the units. A slot is a column of a stage: column·stages + stage. */
 export class Units {
-  /** By unit. b is held in the input's format and the sums in the accumulator's, in one address space. */
+  /** b is held in the input's format and the sums in the accumulator's, in one address space. */
   readonly weights: Store
   readonly sums: Store
   private readonly fabric: Fabric
@@ -26,146 +62,207 @@ export class Units {
   private readonly numerics: Numerics
   private readonly arithmetic: Arithmetic
   private readonly stages: number
-  private readonly slots: number
-  /** Physical pipelines. */
-  private readonly lanes: number
-
-  // By slot. `between` holds P.r0, P.r1, Q.r0 and Q.r1.
+  private readonly lag: number
+  private readonly slots: Slot[]
+  /** For each physical column, the control words on their way down the line, newest first. */
+  private readonly controls: Int32Array[]
+  private readonly incoming: Store
+  /** P.r0, P.r1, Q.r0 and Q.r1, each by slot. */
   private readonly between: Store
   private readonly selfLoops: Store
-  private readonly loadOffsets: Int32Array
-  private readonly storeOffsets: Int32Array
 
-  // The holding registers 14a to 14d, by field, then by depth, then by lane.
-  private readonly words: Store
+  // The holding registers 14a to 14d: by depth, then by physical pipeline.
+  private readonly x: Store
+  private readonly y: Store
+  private readonly passed: Store
   private readonly addends: Store
-  private readonly controls: Int32Array
-  private readonly field: number
+  private readonly issued: Int32Array
+  private readonly lanes: number
 
   constructor(fabric: Fabric, configuration: Configuration, numerics: Numerics, arithmetic: Arithmetic) {
     const { input, accumulator } = numerics
+    const physical = fabric.multiplexed ? 1 : fabric.columns
     this.fabric = fabric
     this.configuration = configuration
     this.numerics = numerics
     this.arithmetic = arithmetic
     this.stages = configuration.stages.length
-    this.slots = this.stages * fabric.columns
-    this.lanes = fabric.multiplexed ? this.stages : this.slots
-    this.field = PIPELINE_STAGES * this.lanes
+    this.lag = timingOf(fabric).lag
+    this.slots = Array.from({ length: this.stages * fabric.columns }, (_, index) => this.decode(index))
+    this.controls = Array.from(
+      { length: physical },
+      () => new Int32Array((this.stages - 1) * this.lag + PIPELINE_STAGES + 1),
+    )
+    this.incoming = allocate(input, physical)
+    this.lanes = physical * this.stages
+    const holding = PIPELINE_STAGES * this.lanes
     this.weights = allocate(input, fabric.units * fabric.memoryWords)
     this.sums = allocate(accumulator, fabric.units * fabric.memoryWords)
-    this.between = allocate(input, 4 * this.slots)
-    this.selfLoops = allocate(accumulator, this.slots)
-    this.loadOffsets = new Int32Array(this.slots)
-    this.storeOffsets = new Int32Array(this.slots)
-    this.words = allocate(input, 3 * this.field)
-    this.addends = allocate(accumulator, this.field)
-    this.controls = new Int32Array(5 * this.field).fill(EMPTY)
+    this.between = allocate(input, 4 * this.slots.length)
+    this.selfLoops = allocate(accumulator, this.slots.length)
+    this.x = allocate(input, holding)
+    this.y = allocate(input, holding)
+    this.passed = allocate(input, holding)
+    this.addends = allocate(accumulator, holding)
+    this.issued = new Int32Array(holding).fill(NONE)
   }
 
-  /** Where a column's address lies. In a split memory its top bits are replaced by the column's number. */
-  locate(stage: number, column: number, address: number): number {
-    const { mode, spaceWords } = this.configuration
-    const rewritten = mode === 'split' ? column * spaceWords + (address & (spaceWords - 1)) : address
-    return (stage === this.fabric.units ? 0 : stage) * this.fabric.memoryWords + rewritten
-  }
-
-  /** Stage 5: what has left the pipelines goes to the self-loops, the memories and the next units. Then all move on. */
-  advance(): void {
-    const { words, controls, field, lanes, slots, between } = this
-    const { multiplyAdd } = this.arithmetic
-    for (let at = field - lanes; at < field; at++) {
-      const slot = controls[at]
-      if (slot === EMPTY) continue
-      const control = controls[at + field]
-      const load = controls[at + 2 * field]
-      const store = controls[at + 3 * field]
-      const next = (control & SECOND_GROUP ? 2 * slots : 0) + slot + 1
-      if (controls[at + 4 * field]) between[next] = words[at + 2 * field]
-      if (load !== EMPTY) between[next + slots] = this.weights[load]
-      if (control & COMPUTES)
-        this.selfLoops[slot] = multiplyAdd(words[at], words[at + field], this.addends[at])
-      if (store !== EMPTY) this.sums[store] = this.selfLoops[slot]
-    }
-    words.copyWithin(lanes, 0)
-    this.addends.copyWithin(lanes, 0)
-    controls.copyWithin(lanes, 0)
-    controls.fill(EMPTY, 0, lanes)
-  }
-
-  /** Stage 1: a column reads its operands, as its instruction says, into 14a. `incoming` is the word at port a. */
-  issue(stage: number, column: number, control: number, incoming: Scalar): void {
-    const { words, controls, field, slots, stages, between, loadOffsets, storeOffsets } = this
+  private decode(index: number): Slot {
+    const { stages } = this
+    const [column, stage] = [Math.floor(index / stages), index % stages]
     const { pass, load, mac, store } = this.configuration.stages[stage][column]
-    const slot = column * stages + stage
-    const lane = this.fabric.multiplexed ? stage : slot
-    const group = (control & SECOND_GROUP ? 2 * slots : 0) + stage
-    controls[lane] = slot
-    controls[lane + field] = mac ? control : control & ~COMPUTES
-    controls[lane + 2 * field] = controls[lane + 3 * field] = EMPTY
-    controls[lane + 4 * field] = pass ? 1 : 0
-    if (pass)
-      words[lane + 2 * field] =
-        pass === 'port' ? incoming : between[group + pass.index * slots + pass.column * stages]
-    if (load && control & LOADS) {
-      loadOffsets[slot] = control & FIRST_TERM ? 0 : loadOffsets[slot] + load.step
-      controls[lane + 2 * field] = this.locate(stage, column, load.base + loadOffsets[slot])
+    const placeOf = (register: Register | undefined): number =>
+      register ? (register.index * this.fabric.columns + register.column) * stages + stage : NONE
+    return {
+      pass: pass === 'port' ? PORT : placeOf(pass),
+      x: placeOf(mac?.x),
+      y: placeOf(mac?.y),
+      space: this.spaceOf(stage, column),
+      loadBase: load?.base ?? NONE,
+      loadStep: load?.step ?? 0,
+      loadOffset: 0,
+      storeBase: store?.base ?? NONE,
+      storeStep: store?.step ?? 0,
+      storeOffset: 0,
     }
-    if (!(control & COMPUTES)) return
-    if (mac) {
-      words[lane] = between[group + mac.x.index * slots + mac.x.column * stages]
-      words[lane + field] = between[group + mac.y.index * slots + mac.y.column * stages]
-      this.addends[lane] = control & FIRST_TERM ? this.arithmetic.zero : this.selfLoops[slot]
+  }
+
+  /** The top bits of a column's addresses: its unit's number and, where the memory is split, its own (Figure 4). */
+  spaceOf(stage: number, column: number): number {
+    const { mode, spaceWords } = this.configuration
+    return (
+      ((stage % this.fabric.units) * this.fabric.memoryWords + (mode === 'split' ? column * spaceWords : 0)) |
+      0
+    )
+  }
+
+  /** Stage 5: what leaves the pipelines goes to the self-loops, the memories and the next units. Then all move on. */
+  retire(tally: Counts): void {
+    const { x, y, passed, addends, issued, lanes, slots, stages, lag, between, weights, selfLoops } = this
+    const { multiplyAdd } = this.arithmetic
+    const lowBits = (this.configuration.spaceWords - 1) | 0
+    const count = slots.length
+    let accesses = 0
+    let macs = 0
+    let at = (PIPELINE_STAGES - 1) * lanes
+    for (const chain of this.controls) {
+      chain.copyWithin(1, 0)
+      chain[0] = 0
+      for (let stage = 0; stage < stages; stage++, at++) {
+        const control = chain[stage * lag + PIPELINE_STAGES]
+        if (control === 0) continue
+        const index = issued[at]
+        const slot = slots[index]
+        const workers = control >> WORKERS_SHIFT
+        const next = (control & GROUP_Q ? 2 * count : 0) + index + 1
+        if (slot.pass !== NONE) between[next] = passed[at]
+        if (slot.loadBase !== NONE && stage < workers) {
+          slot.loadOffset = control & FIRST_TERM ? 0 : slot.loadOffset + slot.loadStep
+          between[next + count] = weights[slot.space | ((slot.loadBase + slot.loadOffset) & lowBits)]
+          accesses++
+        }
+        if (slot.x === NONE || stage > workers) continue
+        selfLoops[index] = multiplyAdd(x[at], y[at], addends[at])
+        macs++
+        if (!(control & LAST_TERM) || slot.storeBase === NONE) continue
+        slot.storeOffset = control & FIRST_SUM ? 0 : slot.storeOffset + slot.storeStep
+        this.sums[slot.space | ((slot.storeBase + slot.storeOffset) & lowBits)] = selfLoops[index]
+        accesses++
+      }
     }
-    if (store && control & LAST_TERM) {
-      storeOffsets[slot] = control & FIRST_SUM ? 0 : storeOffsets[slot] + store.step
-      controls[lane + 3 * field] = this.locate(stage, column, store.base + storeOffsets[slot])
+    x.copyWithin(lanes, 0)
+    y.copyWithin(lanes, 0)
+    passed.copyWithin(lanes, 0)
+    addends.copyWithin(lanes, 0)
+    issued.copyWithin(lanes, 0)
+    tally.macs += macs
+    tally.activity.mac += macs
+    tally.activity['address-generator'] += accesses
+    tally.activity['local-memory'] += accesses
+  }
+
+  /** Gives the first unit a column to issue in this cycle, and the word at port a. */
+  start({ column, workers, isFirstSum, isFirstTerm, isLastTerm, group }: Control, word: Scalar): void {
+    const physical = this.fabric.multiplexed ? 0 : column
+    const loop = (isFirstSum ? FIRST_SUM : 0) | (isFirstTerm ? FIRST_TERM : 0) | (isLastTerm ? LAST_TERM : 0)
+    this.controls[physical][0] =
+      VALID | loop | (group * GROUP_Q) | (column << COLUMN_SHIFT) | (workers << WORKERS_SHIFT)
+    this.incoming[physical] = word
+  }
+
+  /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a, as its instruction says. */
+  issue(tally: Counts): void {
+    const { x, y, passed, addends, issued, slots, stages, lag, between, selfLoops, controls } = this
+    const { zero } = this.arithmetic
+    const secondGroup = 2 * slots.length
+    let issues = 0
+    for (let physical = 0, lane = 0; physical < controls.length; physical++) {
+      const chain = controls[physical]
+      for (let stage = 0; stage < stages; stage++, lane++) {
+        const control = chain[stage * lag]
+        const index = (issued[lane] =
+          control === 0 ? NONE : ((control >> COLUMN_SHIFT) & 15) * stages + stage)
+        if (control === 0) continue
+        const slot = slots[index]
+        const group = control & GROUP_Q ? secondGroup : 0
+        issues++
+        if (slot.pass >= 0) passed[lane] = between[group + slot.pass]
+        else if (slot.pass === PORT) passed[lane] = this.incoming[physical]
+        if (slot.x === NONE) continue
+        x[lane] = between[group + slot.x]
+        y[lane] = between[group + slot.y]
+        addends[lane] = control & FIRST_TERM ? zero : selfLoops[index]
+      }
     }
+    tally.activity['unit-registers'] += issues
+    tally.activity.datapath += issues
+  }
+
+  isBusy(): boolean {
+    const [chain] = this.controls
+    const newest = chain.findIndex((control) => control !== 0)
+    return newest >= 0 && newest < chain.length - 1
   }
 
   /** Whether a holding register has a column in it. */
   isOccupied(element: number): boolean {
-    return this.controls[element] !== EMPTY
+    return this.issued[element] !== NONE
   }
 
   /** Whether a slot has a multiply-add on its way. */
-  isComputing(slot: number): boolean {
-    const { controls, field, lanes } = this
-    for (let at = slot % lanes; at < field; at += lanes)
-      if (controls[at] === slot && controls[at + field] & COMPUTES) return true
+  isComputing(index: number): boolean {
+    const { issued, lanes, stages, lag } = this
+    const [lane, stage] = [index % lanes, index % stages]
+    const chain = this.controls[Math.floor(lane / stages)]
+    for (let depth = 0; depth < PIPELINE_STAGES; depth++) {
+      if (issued[depth * lanes + lane] === index && stage <= chain[stage * lag + depth] >> WORKERS_SHIFT)
+        return this.slots[index].x !== NONE
+    }
     return false
   }
 
   banks(): RegisterBank[] {
     const { input, accumulator } = this.numerics
-    const { slots, stages, field } = this
-    const labels = Array.from({ length: slots }, (_, slot) => {
-      const column = Math.floor(slot / stages)
-      return `c${column}: ${instructionText(this.configuration.stages[slot % stages][column])}`
+    const { slots, stages } = this
+    const labels = slots.map((_, index) => {
+      const column = Math.floor(index / stages)
+      return `c${column}: ${instructionText(this.configuration.stages[index % stages][column])}`
     })
-    const piece = (store: Store, index: number, length: number): Store =>
-      store.subarray(index * length, (index + 1) * length)
     return [
-      { name: 'passed on', group: 'pipelines', format: input, values: piece(this.words, 2, field) },
-      { name: 'x', group: 'pipelines', format: input, values: piece(this.words, 0, field) },
-      { name: 'y', group: 'pipelines', format: input, values: piece(this.words, 1, field) },
+      { name: 'passed on', group: 'pipelines', format: input, values: this.passed },
+      { name: 'x', group: 'pipelines', format: input, values: this.x },
+      { name: 'y', group: 'pipelines', format: input, values: this.y },
       { name: 'addend', group: 'pipelines', format: accumulator, values: this.addends },
-      {
-        name: 'instruction',
-        group: 'pipelines',
-        format: INT32,
-        values: piece(this.controls, 0, field),
-        labels,
-      },
-      { name: 'load address', group: 'pipelines', format: INT32, values: piece(this.controls, 2, field) },
-      { name: 'store address', group: 'pipelines', format: INT32, values: piece(this.controls, 3, field) },
+      { name: 'instruction', group: 'pipelines', format: INT32, values: this.issued, labels },
       { name: 'self', group: 'columns', format: accumulator, values: this.selfLoops },
-      ...['P.r0', 'P.r1', 'Q.r0', 'Q.r1'].map((name, index) => ({
-        name,
-        group: 'columns',
-        format: input,
-        values: piece(this.between, index, slots),
-      })),
+      ...['P.r0', 'P.r1', 'Q.r0', 'Q.r1'].map((name, i) => {
+        return {
+          name,
+          group: 'columns',
+          format: input,
+          values: this.between.subarray(i * slots.length, (i + 1) * slots.length),
+        }
+      }),
     ]
   }
 }

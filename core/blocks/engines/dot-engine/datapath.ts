@@ -3,8 +3,10 @@ import type { RegisterBank } from '../../machine.ts'
 
 /** The value at each multiplier and adder, by its number. */
 export interface Datapath {
-  multiply(node: number, a: number, b: number): void
-  add(node: number, x: number, y: number): void
+  /** Into the first nodes, pair by pair. */
+  multiply(a: Float64Array, b: Float64Array): void
+  /** Into `count` nodes from `first` on, the sums of neighbouring pairs from `from` on. */
+  add(first: number, count: number, from: number): void
   copy(node: number, from: number): void
   /** The value as a double. */
   finish(node: number): number
@@ -19,12 +21,13 @@ export class ConventionalDatapath implements Datapath {
     this.values = new Float64Array(nodes)
   }
 
-  multiply(node: number, a: number, b: number): void {
-    this.values[node] = a * b
+  multiply(a: Float64Array, b: Float64Array): void {
+    for (let node = 0; node < a.length; node++) this.values[node] = a[node] * b[node]
   }
 
-  add(node: number, x: number, y: number): void {
-    this.values[node] = this.values[x] + this.values[y]
+  add(first: number, count: number, from: number): void {
+    const { values } = this
+    for (let i = 0; i < count; i++) values[first + i] = values[from + 2 * i] + values[from + 2 * i + 1]
   }
 
   copy(node: number, from: number): void {

@@ -9,6 +9,7 @@
  *        final addition           where it is merged
  */
 import { FP64 } from '../../../numeric/format.ts'
+import { numbers, type Store } from '../../../numeric/tensor.ts'
 import type { Tensors } from '../../../workload/op.ts'
 import {
   ACTIVE,
@@ -48,16 +49,14 @@ export function layoutOf({ multipliers, hasLoop, isMerged }: DotEngine): Layout 
     const pitch = multipliers / cols
     return { name, label, rows: 1, cols, x: (pitch - 1) / 2, y: 2 * stage, spacing: [pitch, 1] }
   })
-  const wires = groups
-    .slice(0, -1)
-    .flatMap(({ name, cols }, stage) =>
-      Array.from({ length: cols }, (_, i): Link => ({
-        kind: 'wire',
-        label: '',
-        from: [name, i],
-        to: [groups[stage + 1].name, stage === 0 ? i : i >> 1],
-      })),
-    )
+  const wires = groups.slice(0, -1).flatMap(({ name, cols }, stage) =>
+    Array.from({ length: cols }, (_, i): Link => ({
+      kind: 'wire',
+      label: '',
+      from: [name, i],
+      to: [groups[stage + 1].name, stage === 0 ? i : i >> 1],
+    })),
+  )
   return {
     groups,
     links: [
@@ -72,7 +71,7 @@ export class DotMachine extends ProductMachine implements Machine {
   private readonly engine: DotEngine
   private readonly looping: boolean
   private readonly stageNames: string[]
-  /** The first node of the multipliers, of each level of the tree, and of the loop. */
+  /** The first node of the multipliers, of each level of the tree, and of the loop, which lies beside the root. */
   private readonly starts: number[] = [0]
   private readonly datapath: Datapath
   private readonly a: Float64Array
@@ -118,12 +117,12 @@ export class DotMachine extends ProductMachine implements Machine {
     }
     if (hasLoop && flags[levels + 1]) {
       if (flags[levels + 1] & OPENS) datapath.copy(loop, root)
-      else datapath.add(loop, loop, root)
+      else datapath.add(loop, 1, root)
       tally.activity.adder++
       tally.activity.register++
     }
     for (let level = levels - 1; level > 0; level--) if (flags[level + 1]) this.addLevel(level)
-    for (let i = 0; flags[1] && i < a.length; i++) datapath.multiply(i, a[i], b[i])
+    if (flags[1]) datapath.multiply(a, b)
 
     if (flags[last] & CLOSES) {
       const sum = isMerged ? this.final[0] : datapath.finish(hasLoop ? loop : root)
@@ -138,12 +137,11 @@ export class DotMachine extends ProductMachine implements Machine {
 
   private addLevel(level: number): void {
     const { starts, datapath } = this
-    const end = starts[level]
-    for (let node = end, from = starts[level - 1]; from < end; node++, from += 2) {
-      if (from + 1 < end) datapath.add(node, from, from + 1)
-      else datapath.copy(node, from)
-    }
-    this.tally.activity.adder += (end - starts[level - 1]) >> 1
+    const [from, first] = [starts[level - 1], starts[level]]
+    const pairs = (first - from) >> 1
+    datapath.add(first, pairs, from)
+    if (from + 2 * pairs < first) datapath.copy(first + pairs, first - 1)
+    this.tally.activity.adder += pairs
   }
 
   private fetch(): void {
@@ -152,10 +150,8 @@ export class DotMachine extends ProductMachine implements Machine {
     const { multipliers } = this.engine
     const length = Math.min(multipliers, this.product.k - term)
     const isNewRow = looping || col === 0
-    for (let i = 0; i < multipliers; i++) {
-      if (isNewRow) this.a[i] = i < length ? Number(a.data[addressOf(a, group, row, term + i)]) : 0
-      this.b[i] = i < length ? Number(b.data[addressOf(b, group, term + i, col)]) : 0
-    }
+    if (isNewRow) load(this.a, a.data, group * a.groupStride + a.rows[row], a.cols, term)
+    load(this.b, b.data, group * b.groupStride + b.cols[col], b.rows, term)
     tally.words.a += isNewRow ? length : 0
     tally.words.b += length
     tally.macs += length
@@ -198,4 +194,12 @@ export class DotMachine extends ProductMachine implements Machine {
     if (this.group === groups) return this.done ? 'done' : 'draining'
     return `next: ${groups > 1 ? `product ${this.group + 1}, ` : ''}row ${this.row + 1}, column ${this.col + 1}, from term ${this.term + 1}`
   }
+}
+
+/** The terms from `first` on, with zeros past the end of the sum. */
+function load(registers: Float64Array, data: Store, start: number, offsets: Int32Array, first: number): void {
+  const values = numbers(data)
+  const length = Math.min(registers.length, offsets.length - first)
+  for (let i = 0; i < length; i++) registers[i] = values[start + offsets[first + i]]
+  for (let i = length; i < registers.length; i++) registers[i] = 0
 }

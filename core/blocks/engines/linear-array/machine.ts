@@ -81,7 +81,6 @@ export class LinearArrayMachine extends ProductMachine implements Machine {
 
   // By MAC (lane of a, then lane of b), then by element.
   private readonly sums: Store
-  private readonly workedAt: Float64Array
   private readonly memories: Store
 
   constructor(array: LinearArray, product: Product, operands: Tensors) {
@@ -108,7 +107,6 @@ export class LinearArrayMachine extends ProductMachine implements Machine {
     this.rowOfFactors = new Int32Array(this.multipliers.length).fill(EMPTY)
     this.phaseOfFactors = new Int32Array(this.multipliers.length)
     this.sums = allocate(accumulator, lanes ** 2 * pes)
-    this.workedAt = new Float64Array(lanes ** 2 * pes).fill(-1)
     this.memories = allocate(accumulator, lanes ** 2 * pes * pes)
   }
 
@@ -118,7 +116,7 @@ export class LinearArrayMachine extends ProductMachine implements Machine {
     tally.cycles++
     tally.activity.registers += pes * this.lanes
     this.takeFactors()
-    this.accumulate(block)
+    for (let x = 0; x < this.lanes; x++) for (let y = 0; y < this.lanes; y++) this.accumulate(block, x, y)
     const last = multipliers.leaving + pes - 1
     const isFinished = this.rowOfFactors[last] === pes - 1 && this.phaseOfFactors[last] === block.depth - 1
     multipliers.advance()
@@ -132,45 +130,50 @@ export class LinearArrayMachine extends ProductMachine implements Machine {
 
   /** A meets the word of b that was copied for its phase, and BU is copied where it has come home (Figure 2). */
   private takeFactors(): void {
-    const { pes, lanes, a, bu, bm, bl, factorsA, factorsB } = this
-    for (let pe = 0, slot = this.multipliers.entering; pe < pes; pe++, slot++) {
-      const phase = this.phaseOfA[pe]
-      const held = phase & 1 ? bl : bm
-      this.rowOfFactors[slot] = this.rowOfA[pe]
-      this.phaseOfFactors[slot] = phase
-      for (let lane = 0; lane < lanes; lane++) {
-        factorsA[slot * lanes + lane] = a[lane * pes + pe]
-        factorsB[slot * lanes + lane] = held[lane * pes + pe]
+    const { pes, a, bu, bm, bl, factorsB, phaseOfA, ownerOfB, phaseOfB } = this
+    const { entering } = this.multipliers
+    const start = entering * this.lanes
+    this.rowOfFactors.set(this.rowOfA, entering)
+    this.phaseOfFactors.set(phaseOfA, entering)
+    this.factorsA.set(a, start)
+    for (let head = 0; head < a.length; head += pes) {
+      for (let pe = 0, at = head; pe < pes; pe++, at++) {
+        factorsB[start + at] = phaseOfA[pe] & 1 ? bl[at] : bm[at]
+        if (ownerOfB[pe] !== pe) continue
+        if (phaseOfB[pe] & 1) bl[at] = bu[at]
+        else bm[at] = bu[at]
       }
-      if (this.ownerOfB[pe] !== pe) continue
-      const free = this.phaseOfB[pe] & 1 ? bl : bm
-      for (let lane = 0; lane < lanes; lane++) free[lane * pes + pe] = bu[lane * pes + pe]
     }
   }
 
-  private accumulate(block: Tile): void {
-    const { pes, lanes, factorsA, factorsB, memories, tally } = this
+  /** The MACs that join lane x of a with lane y of b, in every element. */
+  private accumulate(block: Tile, x: number, y: number): void {
+    const { pes, lanes, factorsA, factorsB, rowOfFactors, phaseOfFactors, memories, sums, tally } = this
     const { multiplyAdd, zero } = this.arithmetic
+    const { leaving } = this.multipliers
     const { c } = this.data
+    const fromA = leaving * lanes + x * pes
+    const fromB = leaving * lanes + y * pes
+    const firstMac = (x * lanes + y) * pes
+    const firstPhase = 0 - block.term
     const lastPhase = this.product.k - 1 - block.term
+    const words = block.rows - x * pes
     let macs = 0
-    for (let pe = 0, slot = this.multipliers.leaving; pe < pes; pe++, slot++) {
-      const word = this.rowOfFactors[slot]
-      if (word === EMPTY) continue
-      const phase = this.phaseOfFactors[slot]
-      for (let x = 0, row = word; row < block.rows; x++, row += pes) {
-        for (let y = 0, col = pe; col < block.cols; y++, col += pes) {
-          const mac = (x * lanes + y) * pes + pe
-          const before = block.term + phase === 0 ? zero : memories[mac * pes + word]
-          const sum = multiplyAdd(factorsA[slot * lanes + x], factorsB[slot * lanes + y], before)
-          memories[mac * pes + word] = this.sums[mac] = sum
-          this.workedAt[mac] = tally.cycles
-          macs++
-          if (phase !== lastPhase) continue
-          c.data[addressOf(c, block.group, block.row + row, block.col + col)] = sum
-          tally.words.c++
-        }
-      }
+    for (let pe = 0, end = Math.min(pes, block.cols - y * pes); pe < end; pe++) {
+      const word = rowOfFactors[leaving + pe]
+      if (word < 0 || word >= words) continue
+      const phase = phaseOfFactors[leaving + pe]
+      const at = (firstMac + pe) * pes + word
+      const sum = multiplyAdd(
+        factorsA[fromA + pe],
+        factorsB[fromB + pe],
+        phase === firstPhase ? zero : memories[at],
+      )
+      memories[at] = sums[firstMac + pe] = sum
+      macs++
+      if (phase !== lastPhase) continue
+      c.data[addressOf(c, block.group, block.row + x * pes + word, block.col + y * pes + pe)] = sum
+      tally.words.c++
     }
     tally.macs += macs
     tally.activity.mac += macs
@@ -213,9 +216,15 @@ export class LinearArrayMachine extends ProductMachine implements Machine {
   }
 
   stateOf(group: string, element: number): ElementState {
-    if (group === 'macs') return this.workedAt[element] === this.tally.cycles ? ACTIVE : IDLE
-    const pe = element % this.pes
-    return this.rowOfA[pe] === EMPTY && this.ownerOfB[pe] === EMPTY ? IDLE : ACTIVE
+    const { pes, lanes, block } = this
+    const [lane, pe] = [Math.floor(element / pes), element % pes]
+    if (group === 'lanes') return this.rowOfA[pe] === EMPTY && this.ownerOfB[pe] === EMPTY ? IDLE : ACTIVE
+    // The slot that has just left the multipliers is the next to be filled.
+    const word = this.rowOfFactors[this.multipliers.entering + pe]
+    if (!block || word === EMPTY) return IDLE
+    return Math.floor(lane / lanes) * pes + word < block.rows && (lane % lanes) * pes + pe < block.cols
+      ? ACTIVE
+      : IDLE
   }
 
   status(): string {
