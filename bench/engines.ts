@@ -4,7 +4,7 @@ import type { Machine } from '../core/blocks/machine.ts'
 import { significant } from '../core/design/display.ts'
 import { estimate } from '../core/sim/assemble.ts'
 import { Loader, type Job } from '../core/sim/job.ts'
-import { Simulation } from '../core/sim/simulate.ts'
+import { elementsOf, Simulation } from '../core/sim/simulate.ts'
 import { bestSeconds, type Benchmark } from './harness.ts'
 
 /** The block, and its processing elements: MACs, or for `dot-engine` its multipliers and adders. */
@@ -66,8 +66,9 @@ export const benchmark: Benchmark = function* () {
   for (const type of Object.keys(ENGINES)) {
     const [rate, growth] = measureApart(type)
     baseline ??= rate
+    const drawn = (rate * elementsOf(jobOf(type, 1000).steps[0].plan)) / ENGINES[type][1]
     const [detail, atLeast] = [
-      `${significant(rate / 1e6)} million a second`,
+      `${significant(rate / 1e6)} million a second; ${significant(drawn / baseline)} × by the elements of its inside view`,
       type === 'wavefront-array' ? undefined : 0.1,
     ]
     yield {

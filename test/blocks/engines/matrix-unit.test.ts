@@ -5,6 +5,7 @@ import { MatrixUnitMachine } from '../../../core/blocks/engines/matrix-unit/mach
 import { DATA_TYPES } from '../../../core/blocks/engines/matrix-unit/schedule.ts'
 import { productOf } from '../../../core/blocks/shared/product.ts'
 import { Simulation } from '../../../core/sim/simulate.ts'
+import { expectLawful } from '../../support/laws.ts'
 import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
 import { held, machineAfter, resultOf } from './stepping.ts'
 
@@ -37,6 +38,7 @@ test('each op may name its format, and one that the cells lack is refused', () =
   const op = (format: string) => ({ op: 'gemm', m: 64, n: 4, k: 8, format })
   const result = simulated(alone({ type, size: 4 }, ...['bf16', 'fp8-e5m2', 'int8', 'int4'].map(op)))
   expect(result.check?.passed).toBe(true)
+  expectLawful(result)
   expect(result.ops.map(({ cycles }) => cycles - 4 - 6)).toEqual([128, 128, 64, 32])
   expect(problemsOf(alone({ type }, op('fp32'))).join()).toMatch(
     /its cells take bf16.*wavefront-array can take it/,

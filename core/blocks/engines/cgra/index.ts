@@ -19,7 +19,7 @@ export const cgra: EngineDefinition = defineEngine({
   type: 'cgra',
   title: 'Time-multiplexed CGRA',
   summary: 'A line of configurable units, each of which serves four logical columns with one pipeline.',
-  description: `A sum that feeds itself cannot be pipelined, so a conventional array's arithmetic works one cycle in four. Here four logical columns take turns on one 4-stage pipeline, and each column's sum comes back just as its next turn starts. Units pass words on through two register groups, P and Q, which change roles every iteration. Each unit has a load and a store address generator, and a local memory that is shared by the columns, or split among them by rewriting the top address bits. \`multiplexed: false\` is the baseline: an arithmetic unit, address generators and a memory block for every column.
+  description: `A sum that feeds itself cannot be pipelined, so a conventional array's arithmetic works one cycle in four. Here four logical columns take turns on one 4-stage pipeline, and each column's sum comes back just as its next turn starts. Units pass words on through two register groups, P and Q, which change roles every iteration. Each unit has a load and a store address generator, and a local memory that is shared by the columns, or split among them by rewriting the top address bits. \`multiplexed: false\` is the baseline: an arithmetic unit, address generators and a memory block for every column, so its memory is always split.
 
 The patent gives no instructions, so these, the mapper and the filling and draining of the memories are ours. An instruction has four fields, which act at once:
 
