@@ -1,4 +1,5 @@
-import { GATE_INPUTS, type DelayModel } from '../netlist/netlist.ts'
+import { GATE_INPUTS, type DelayModel, type Netlist } from '../netlist/netlist.ts'
+import { timeNetlist } from '../netlist/timing.ts'
 import { memoiseByObject } from './memoise.ts'
 import type { Technology } from './technology.ts'
 
@@ -16,3 +17,8 @@ export const delayModel = memoiseByObject(({ cells, timing }: Technology): Delay
     return (typeof delay === 'number' ? delay : delay[Math.min(pin, delay.length - 1)]) + loading
   }
 })
+
+/** A netlist is timed once, for its price, its stats and its view. */
+export const timingIn = memoiseByObject((technology: Technology) =>
+  memoiseByObject((netlist: Netlist) => timeNetlist(netlist, delayModel(technology))),
+)

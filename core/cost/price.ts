@@ -2,9 +2,8 @@ import { count as withCommas } from '../design/display.ts'
 import { suggest } from '../names.ts'
 import { switchingActivity } from '../netlist/evaluate.ts'
 import { registerDepths, type Netlist } from '../netlist/netlist.ts'
-import { timeNetlist } from '../netlist/timing.ts'
 import type { Component, Macro, Part } from './component.ts'
-import { delayModel } from './delay-model.ts'
+import { delayModel, timingIn } from './delay-model.ts'
 import { memoiseByObject } from './memoise.ts'
 import {
   secondsPerDelay,
@@ -190,7 +189,7 @@ function netlistCost(netlist: Netlist, technology: Technology): Cost {
     include(total, cellCost(gate, technology), count, (2 * changes) / count)
   const registers = registerDepths(netlist).reduce((sum, depth) => sum + depth, 0)
   include(total, cellCost('flip-flop', technology), registers, 1)
-  return { ...total, delay: timeNetlist(netlist, delayModel(technology)).delay }
+  return { ...total, delay: timingIn(technology)(netlist).delay }
 }
 
 /** Wide factors are cut into pieces, which lose a bit to their sign; adders in the fabric join the products. */

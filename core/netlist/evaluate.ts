@@ -84,17 +84,22 @@ function readBus(values: Int32Array, bus: number[], lane: number): bigint {
 export function switchingActivity(netlist: Netlist): Float64Array {
   const random = new Random(1, 'switching activity')
   const values = new Int32Array(netlist.nodes.length)
-  const activity = new Float64Array(values.length)
+  const inputs = Object.values(netlist.inputs).flat()
+  const changes = new Int32Array(values.length)
   for (let round = 0; round < ACTIVITY_ROUNDS; round++) {
-    for (const net of Object.values(netlist.inputs).flat()) values[net] = random.bits()
+    for (const net of inputs) values[net] = random.bits()
     settle(netlist, values)
-    for (let net = 0; net < values.length; net++) {
-      // Each lane follows its neighbour, in a ring.
-      const word = values[net]
-      activity[net] += countOnes(word ^ ((word << 1) | (word >>> 31))) / (LANES * ACTIVITY_ROUNDS)
-    }
+    countChanges(values, changes)
   }
-  return activity
+  return new Float64Array(changes).map((count) => count / (LANES * ACTIVITY_ROUNDS))
+}
+
+/** Each lane follows its neighbour, in a ring. */
+function countChanges(values: Int32Array, changes: Int32Array): void {
+  for (let net = 0; net < values.length; net++) {
+    const word = values[net]
+    changes[net] += countOnes(word ^ ((word << 1) | (word >>> 31)))
+  }
 }
 
 function countOnes(word: number): number {

@@ -50,7 +50,10 @@ export type DelayModel = (gate: Gate, pin: number, fanout: number) => number
 
 export function fanouts({ nodes, outputs }: Netlist): Int32Array {
   const counts = new Int32Array(nodes.length)
-  for (const node of nodes) for (const net of node.inputs) counts[net]++
+  for (let net = 0; net < nodes.length; net++) {
+    const { inputs } = nodes[net]
+    for (let pin = 0; pin < inputs.length; pin++) counts[inputs[pin]]++
+  }
   for (const net of outputs) counts[net]++
   return counts
 }
@@ -58,6 +61,7 @@ export function fanouts({ nodes, outputs }: Netlist): Int32Array {
 /** How many pipeline registers each net passes on its way to its last reader. */
 export function registerDepths({ nodes, outputs, stages }: Netlist): Int32Array {
   const depths = new Int32Array(nodes.length)
+  if (stages === 1) return depths
   const read = (net: Net, stage: number): void => {
     if (net > ONE) depths[net] = Math.max(depths[net], stage - nodes[net].stage)
   }

@@ -1,10 +1,9 @@
 import type { Component } from '../../../cost/component.ts'
-import { delayModel } from '../../../cost/delay-model.ts'
+import { delayModel, timingIn } from '../../../cost/delay-model.ts'
 import { memoise, memoiseByObject } from '../../../cost/memoise.ts'
 import type { Technology } from '../../../cost/technology.ts'
 import type { Circuit } from '../../../netlist/circuits.ts'
 import { gateCount, type DelayModel, type Net } from '../../../netlist/netlist.ts'
-import { timeNetlist } from '../../../netlist/timing.ts'
 import type { Stats } from '../../../sim/result.ts'
 import type { UnitStructure } from '../../structure.ts'
 
@@ -46,15 +45,18 @@ export function tidy(delay: number): number {
 
 /** When each net would settle without the pipeline's registers. */
 function unbrokenArrivals({ netlist }: Circuit, technology: Technology): (net: Net) => number {
-  const nodes = netlist.stages === 1 ? netlist.nodes : netlist.nodes.map((node) => ({ ...node, stage: 0 }))
-  const { arrivals } = timeNetlist({ ...netlist, nodes, stages: 1 }, delayModel(technology))
+  const unbroken =
+    netlist.stages === 1
+      ? netlist
+      : { ...netlist, nodes: netlist.nodes.map((node) => ({ ...node, stage: 0 })), stages: 1 }
+  const { arrivals } = timingIn(technology)(unbroken)
   return (net) => tidy(arrivals[net])
 }
 
 function statsOf(circuit: Circuit, technology: Technology): Stats {
   const { netlist, tree } = circuit
   return {
-    delay: tidy(timeNetlist(netlist, delayModel(technology)).delay),
+    delay: tidy(timingIn(technology)(netlist).delay),
     treeDelay: Math.max(...tree.outputs.flat().map(unbrokenArrivals(circuit, technology))),
     delayUnit: technology.delayUnit,
     fullAdders: tree.fullAdders,
@@ -66,7 +68,7 @@ function statsOf(circuit: Circuit, technology: Technology): Stats {
 export function structureOf(circuit: Circuit, technology: Technology): UnitStructure {
   const { netlist, tree, sums } = circuit
   const arrivalOf = unbrokenArrivals(circuit, technology)
-  const { arrivals, criticalPath } = timeNetlist(netlist, delayModel(technology))
+  const { arrivals, criticalPath } = timingIn(technology)(netlist)
   const inputNames = new Map(
     Object.entries(netlist.inputs).flatMap(([name, bus]) =>
       bus.map((net, bit) => [net, `${name}[${bit}]`] as const),
