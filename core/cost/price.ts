@@ -87,10 +87,7 @@ export function fitWarnings(parts: Part[], technology: Technology): string[] {
 }
 
 /** What the technology, or else the block that declares the macro, says that it costs. */
-export function macroFigures(
-  macro: string | Macro,
-  technology: Technology,
-): Sourced<MacroFigures> | undefined {
+function macroFigures(macro: string | Macro, technology: Technology): Sourced<MacroFigures> | undefined {
   const name = typeof macro === 'string' ? macro : macro.name
   const own = Object.hasOwn(technology.macros, name) ? technology.macros[name] : undefined
   if (typeof macro === 'string') return own

@@ -2,6 +2,7 @@ import { addRoundingToOdd, decodeBits, encodeBits } from './float.ts'
 import { FP64 } from './format.ts'
 
 const SPLITTER = 2 ** 27 + 1
+const FOUR_BIT_SPLITTER = 2 ** 49 + 1
 // Between these, no step of the error-free product overflows or loses bits to underflow.
 const SAFE_LEAST = 2 ** -450
 const SAFE_GREATEST = 2 ** 450
@@ -31,6 +32,10 @@ export function fusedFp64(a: number, b: number, c: number): number {
   const sum = c + product
   const shifted = sum - c
   const sumError = c - (sum - shifted) + (product - shifted)
+  // A tail of more than four significant bits cannot make a tie, so it needs no rounding to odd.
+  const tail = sumError + productError
+  const tailScaled = tail * FOUR_BIT_SPLITTER
+  if (tailScaled - (tailScaled - tail) !== tail) return sum + tail
   return sum + addRoundingToOdd(sumError, productError)
 }
 

@@ -11,7 +11,7 @@ import {
 import { memoise } from '../../../cost/memoise.ts'
 import type { FloatFormat } from '../../../numeric/format.ts'
 
-export interface FloatStyle {
+interface FloatStyle {
   input: FloatFormat
   accumulator: FloatFormat
   fused: boolean

@@ -23,8 +23,7 @@ export interface Base32 {
   special: number
 }
 
-export const PATHS = ['adder', 'bypass', 'partial normalisation'] as const
-export type Path = (typeof PATHS)[number]
+export type Path = 'adder' | 'bypass' | 'partial normalisation'
 
 export const ZERO: Base32 = Object.freeze({ sum: 0n, carry: 0n, exponent: 0, special: 0 })
 

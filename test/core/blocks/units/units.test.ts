@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+import { parse } from 'yaml'
 import * as fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import type { Unit } from '../../../../core/blocks/block.ts'
@@ -261,6 +263,25 @@ describe('what cannot work', () => {
 })
 
 describe('architectures', () => {
+  it("trade area against latency in the gallery's sweep of trees and adders", () => {
+    const { sweep, ...design } = parse(
+      readFileSync(new URL('../../../../examples/trees-and-adders.yaml', import.meta.url), 'utf8'),
+    )
+    const points = (sweep['mac.tree'] as string[]).flatMap((tree) =>
+      (sweep['mac.finalAdder'] as string[]).map((finalAdder) =>
+        estimated({
+          ...design,
+          blocks: { ...design.blocks, mac: { ...design.blocks.mac, tree, finalAdder } },
+        }),
+      ),
+    )
+    const front = points.filter(
+      (p) => !points.some((q) => q.area.value! < p.area.value! && q.latencySeconds < p.latencySeconds),
+    )
+    expect(new Set(front.map(({ area }) => area.value)).size).toBeGreaterThanOrEqual(4)
+    expect(front.length).toBeLessThan(points.length / 2)
+  })
+
   it.each(['asic-45nm', 'unit-gate'])(
     'in %s, ripple is the smallest and slowest adder, and select-bec is smaller than carry-select',
     (technology) => {
