@@ -1,6 +1,7 @@
 import type { ScatterSeriesOption } from 'echarts'
 import { significant } from '../../design/display.ts'
 import { measureOf, measureText, runTitle, varyingParameters } from '../../explore/compare.ts'
+import { paretoFront } from '../../explore/pareto.ts'
 import { figureOf, type RunSummary } from '../../explore/summary.ts'
 import { frame, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
 import { RAMP, type Theme } from './theme.ts'
@@ -30,8 +31,6 @@ export interface Tradeoff {
   /** The runs that have a place on both axes. */
   points: Point[]
   front: Point[]
-  /** The points of each series of the chart. */
-  series: Point[][]
 }
 
 const FRONT = 'Pareto front'
@@ -108,20 +107,16 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
       },
     ],
   }
-  return { chart, points, front, series: [...groups.map(([, own]) => own), front] }
+  return { chart, points, front }
 }
 
 /** The points that no other beats on both axes. Only utilisation is better when greater; a wrong answer never wins. */
 function frontOf(points: Point[], view: TradeoffView): Point[] {
   const [xSign, ySign] = [view.x, view.y].map((key) => (key === 'utilization' ? -1 : 1))
-  const front: Point[] = []
-  let best = Infinity
-  const sound = points.filter(({ run }) => run.passed !== false)
-  for (const point of sound.sort((p, q) => xSign * (p.x - q.x) || ySign * (p.y - q.y))) {
-    const last = front.at(-1)
-    if (ySign * point.y < best || (point.x === last?.x && point.y === last.y)) front.push(point)
-    best = Math.min(best, ySign * point.y)
-  }
+  const front = paretoFront(
+    points.filter(({ run }) => run.passed !== false),
+    ({ x, y }) => [xSign * x, ySign * y],
+  )
   return xSign < 0 ? front.reverse() : front
 }
 

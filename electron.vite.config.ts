@@ -1,0 +1,47 @@
+import { resolve } from 'node:path'
+import vue from '@vitejs/plugin-vue'
+import { defineConfig } from 'electron-vite'
+
+const at = (path: string): string => resolve(import.meta.dirname, path)
+
+export default defineConfig({
+  main: {
+    build: {
+      rolldownOptions: {
+        input: {
+          desktop: at('main/desktop/index.ts'),
+          cli: at('main/cli/index.ts'),
+          worker: at('main/service/worker.ts'),
+          probe: at('main/api/probe.ts'),
+          library: at('main/library.ts'),
+        },
+        preserveEntrySignatures: 'exports-only',
+        // Chunks lie beside the entries, so that a path relative to any built module means the same.
+        output: { format: 'es', entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+      },
+    },
+  },
+  preload: {
+    build: {
+      // A sandboxed preload must be one CommonJS file.
+      externalizeDeps: false,
+      rolldownOptions: {
+        input: { index: at('preload/index.ts') },
+        output: { format: 'cjs', entryFileNames: '[name].cjs' },
+      },
+    },
+  },
+  renderer: {
+    root: at('renderer'),
+    plugins: [vue()],
+    build: {
+      outDir: at('out/renderer'),
+      emptyOutDir: true,
+      minify: true,
+      // The web front also serves browsers that are older than Electron's.
+      target: ['chrome120', 'firefox128', 'safari17.5'],
+      chunkSizeWarningLimit: 5000,
+      rolldownOptions: { input: at('renderer/index.html') },
+    },
+  },
+})

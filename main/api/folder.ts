@@ -1,0 +1,83 @@
+import { existsSync, readdirSync, statSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import { decodeText } from '../../core/formats/decode.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { InputError } from '../../core/problems.ts'
+import { sha256 } from '../../db/packing.ts'
+import { confine, isInside, readBytes, writeAtomically } from '../service/files.ts'
+import type { Incoming } from './importing.ts'
+import type { Arguments, DesignFile, Folder } from './types.ts'
+
+const DESIGN_NAME = /\.(ya?ml|json)$/i
+
+/** The user's files, as the window may reach them. */
+export class StudioFolder {
+  private readonly folder: string
+  private readonly isConfined: boolean
+
+  constructor(folder: string, isConfined: boolean) {
+    this.folder = folder
+    this.isConfined = isConfined
+  }
+
+  list(given: string): Folder {
+    const path = this.locate(given)
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+      throw new InputError('there is no such folder', { file: path })
+    const entries = readdirSync(path, { withFileTypes: true })
+      .filter(({ name }) => !name.startsWith('.'))
+      .map((entry) => {
+        const own = join(path, entry.name)
+        return {
+          name: entry.name,
+          path: own,
+          isFolder: entry.isDirectory() || (entry.isSymbolicLink() && existsSync(`${own}/.`)),
+        }
+      })
+      .sort(
+        (x, y) =>
+          Number(y.isFolder) - Number(x.isFolder) ||
+          x.name.localeCompare(y.name, undefined, { numeric: true }),
+      )
+    const parent = dirname(path)
+    return {
+      path,
+      entries,
+      parent: parent !== path && (!this.isConfined || isInside(this.folder, parent)) ? parent : null,
+    }
+  }
+
+  read(given: string): DesignFile {
+    const path = this.locate(given)
+    const bytes = readBytes(path, LIMITS.textFileBytes)
+    const text = decodeText(bytes, path)
+    // Decoding settles the line ends, and a file should be saved with those that it had.
+    return {
+      path,
+      text: Buffer.from(bytes).includes('\r\n') ? text.replaceAll('\n', '\r\n') : text,
+      stamp: sha256(bytes),
+    }
+  }
+
+  async write({ path: given, text, stamp, overwrite }: Arguments<'writeDesign'>): Promise<DesignFile | null> {
+    const path = this.locate(given)
+    if (stamp === null && !DESIGN_NAME.test(path))
+      throw new InputError("a design's name ends in .yaml, .yml or .json", { file: path })
+    if (!overwrite && existsSync(path) && sha256(readBytes(path, LIMITS.textFileBytes)) !== stamp) return null
+    await writeAtomically(path, text)
+    return { path, text, stamp: sha256(text) }
+  }
+
+  incoming(file: Arguments<'importFiles'>['files'][number]): Incoming {
+    if ('base64' in file) return { file: file.name, bytes: Buffer.from(file.base64, 'base64') }
+    const path = this.locate(file.path)
+    return {
+      file: path,
+      bytes: readBytes(path, /\.onnx$/i.test(path) ? LIMITS.dataFileBytes : LIMITS.textFileBytes),
+    }
+  }
+
+  private locate(path: string): string {
+    return this.isConfined ? confine(this.folder, path) : resolve(this.folder, path)
+  }
+}

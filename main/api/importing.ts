@@ -1,0 +1,42 @@
+import { basename, extname } from 'node:path'
+import { decodeText } from '../../core/formats/decode.ts'
+import { readOnnx } from '../../core/formats/onnx/index.ts'
+import { importScaleSim } from '../../core/formats/scalesim-config.ts'
+import { readTopology } from '../../core/formats/scalesim-topology.ts'
+import { InputError } from '../../core/problems.ts'
+import type { Imported } from './types.ts'
+
+export interface Incoming {
+  file: string
+  bytes: Uint8Array
+}
+
+/** A design, a network, or a SCALE-Sim configuration with or without its topology. */
+export function importFiles(files: Incoming[]): Imported {
+  const ending = (...extensions: string[]): Incoming | undefined =>
+    files.find(({ file }) => extensions.includes(extname(file).toLowerCase()))
+  const asText = ({ file, bytes }: Incoming): { file: string; text: string } => ({
+    file,
+    text: decodeText(bytes, file),
+  })
+  const [config, topology] = [ending('.cfg'), ending('.csv')]
+  if (files.length > 1 && !(config && topology)) {
+    throw new InputError(
+      'import one file at a time, or a SCALE-Sim configuration (.cfg) with its topology (.csv)',
+    )
+  }
+  const [first] = config ? [config] : files
+  const name = basename(first.file)
+  if (config) {
+    const { design, warnings } = importScaleSim(asText(config), topology && asText(topology))
+    return { kind: 'design', name, text: design, warnings }
+  }
+  if (topology) return { kind: 'workload', name, ...readTopology(asText(topology).text, name) }
+  if (ending('.onnx')) return { kind: 'workload', name, ...readOnnx(first.bytes, name) }
+  if (ending('.yaml', '.yml', '.json'))
+    return { kind: 'design', name, text: asText(first).text, warnings: [] }
+  const kinds = 'a design (.yaml, .json), an ONNX model or SCALE-Sim files (.cfg, .csv)'
+  throw new InputError(`expected ${kinds}; pick an operand file with the + of an op in the workload`, {
+    file: name,
+  })
+}

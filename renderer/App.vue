@@ -1,0 +1,112 @@
+<script setup lang="ts">
+import { computed, defineAsyncComponent, onMounted, ref, watchEffect } from 'vue'
+import { desktop } from './api/client.ts'
+import DesignView from './design/DesignView.vue'
+import { isUnsaved, useDocuments } from './design/documents.ts'
+import FileDialog from './files/FileDialog.vue'
+import { useFiles } from './files/files.ts'
+import { recoverWork } from './files/recovery.ts'
+import VariantsDialog from './files/VariantsDialog.vue'
+import { useRuns } from './results/runs.ts'
+import CommandPalette from './shell/CommandPalette.vue'
+import { useCommands } from './shell/commands.ts'
+import NoticeLayer from './shell/NoticeLayer.vue'
+import { useNotices } from './shell/notices.ts'
+import { useSession } from './shell/session.ts'
+import StatusBar from './shell/StatusBar.vue'
+import TopBar from './shell/TopBar.vue'
+import StartView from './start/StartView.vue'
+
+const CompareView = defineAsyncComponent(() => import('./compare/CompareView.vue'))
+const SweepDialog = defineAsyncComponent(() => import('./compare/SweepDialog.vue'))
+const PublishedView = defineAsyncComponent(() => import('./published/PublishedView.vue'))
+const RunPage = defineAsyncComponent(() => import('./results/RunPage.vue'))
+
+const [session, documents, files, commands] = [useSession(), useDocuments(), useFiles(), useCommands()]
+const { fail } = useNotices()
+const shown = computed(() => (session.openRun === undefined ? session.view : 'run'))
+const isDropping = ref(false)
+
+recoverWork()
+window.addEventListener('keydown', commands.onKey, { capture: true })
+
+/** Commands and other studios may have been at work meanwhile. */
+function catchUp(): void {
+  void Promise.all([useRuns().refresh(), files.noticeChanges()]).catch(fail)
+}
+window.addEventListener('focus', catchUp)
+
+onMounted(async () => {
+  catchUp()
+  if (session.start.design) await files.openPaths([session.start.design])
+})
+
+watchEffect(() => (document.title = documents.active ? `${documents.title} · Systole` : 'Systole'))
+
+if (desktop) {
+  void desktop.setMenu(
+    commands.all.map(({ id, label, menu, keys, startsGroup }) => ({ id, label, menu, keys, startsGroup })),
+  )
+  desktop.listen((event) => {
+    if (event.kind === 'command') void commands.run(event.id)
+    if (event.kind === 'open') void files.openPaths([event.path]).catch(fail)
+  })
+  const hasUnsaved = computed(() => documents.all.some(isUnsaved))
+  watchEffect(() => void desktop?.setUnsaved(hasUnsaved.value))
+}
+
+function onDrag(event: DragEvent): void {
+  if (!event.dataTransfer?.types.includes('Files')) return
+  event.preventDefault()
+  isDropping.value = true
+}
+
+async function onDrop({ dataTransfer }: DragEvent): Promise<void> {
+  isDropping.value = false
+  await files.openDropped([...(dataTransfer?.files ?? [])])
+}
+</script>
+
+<template>
+  <div class="column whole" @dragover.capture="onDrag">
+    <TopBar />
+    <main class="column fill">
+      <StartView v-if="shown === 'start'" />
+      <!-- It stays alive out of sight, so that the editor and the debugger keep their places. -->
+      <DesignView v-if="documents.active" v-show="shown === 'design'" :is-shown="shown === 'design'" />
+      <div v-else-if="shown === 'design'" class="empty">
+        <h2>No design is open</h2>
+        <div class="row">
+          <button class="button primary" @click="commands.run('new')">New design</button>
+          <button class="button" @click="session.show('start')">Browse the examples</button>
+        </div>
+      </div>
+      <CompareView v-if="shown === 'compare'" />
+      <PublishedView v-if="shown === 'published'" />
+      <RunPage v-if="session.openRun !== undefined" :id="session.openRun" :key="session.openRun" />
+    </main>
+    <StatusBar />
+    <CommandPalette v-if="session.dialog === 'commands'" />
+    <SweepDialog v-if="session.dialog === 'sweep'" />
+    <VariantsDialog v-if="session.dialog === 'variants'" />
+    <FileDialog v-if="files.choosing" :choice="files.choosing" @done="files.choosing.done" />
+    <NoticeLayer />
+    <div v-if="isDropping" class="drop" @dragleave="isDropping = false" @drop.prevent="onDrop">
+      Drop a design, an ONNX model, or a SCALE-Sim configuration with its topology
+    </div>
+  </div>
+</template>
+
+<style scoped>
+.drop {
+  position: fixed;
+  inset: 8px;
+  z-index: 50;
+  display: grid;
+  place-items: center;
+  border: 2px dashed var(--accent);
+  border-radius: 12px;
+  font-size: 15px;
+  background: color-mix(in srgb, var(--accent-soft) 92%, transparent);
+}
+</style>

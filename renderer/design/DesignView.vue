@@ -1,0 +1,107 @@
+<script setup lang="ts">
+import { defineAsyncComponent, nextTick, ref, useTemplateRef, watch } from 'vue'
+import type { Place } from '../../core/problems.ts'
+import TextEditor from '../editor/TextEditor.vue'
+import { useFiles } from '../files/files.ts'
+import InspectorPane from '../inspector/InspectorPane.vue'
+import WorkloadTable from '../inspector/WorkloadTable.vue'
+import LastRun from '../results/LastRun.vue'
+import BlockPalette from '../schematic/BlockPalette.vue'
+import SchematicPane from '../schematic/SchematicPane.vue'
+import { useSession } from '../shell/session.ts'
+import NoticeLine from '../ui/NoticeLine.vue'
+import SplitPane from '../ui/SplitPane.vue'
+import TabStrip from '../ui/TabStrip.vue'
+import DesignBar from './DesignBar.vue'
+import { useDocuments } from './documents.ts'
+import { useEditing } from './editing.ts'
+import { useLive } from './live.ts'
+import LiveFigures from './LiveFigures.vue'
+import ProblemList from './ProblemList.vue'
+
+const InsideView = defineAsyncComponent(() => import('../inside/InsideView.vue'))
+
+defineProps<{ isShown: boolean }>()
+const [documents, editing, live, files] = [useDocuments(), useEditing(), useLive(), useFiles()]
+const side = useSession().preference<'Inspector' | 'Text'>('side pane', 'Inspector')
+const below = ref<'Workload' | 'Problems' | 'Results'>('Workload')
+const [text, schematic] = [useTemplateRef('text'), useTemplateRef('schematic')]
+
+watch(
+  () => documents.active?.lastRun,
+  (id) => id !== undefined && (below.value = 'Results'),
+)
+// A broken design shows why, and goes back to what was there once it is mended.
+let beforeErrors = below.value
+watch(
+  () => live.errors.length > 0,
+  (isBroken) => {
+    if (!isBroken) return void (below.value === 'Problems' && (below.value = beforeErrors))
+    beforeErrors = below.value
+    if (!document.activeElement?.closest('[data-workload]')) below.value = 'Problems'
+  },
+)
+
+async function goTo(place: Place): Promise<void> {
+  side.value = 'Text'
+  await nextTick()
+  text.value?.goTo(place)
+}
+</script>
+
+<template>
+  <div class="column fill">
+    <h1 class="hidden">Design {{ documents.title }}</h1>
+    <DesignBar />
+    <NoticeLine v-if="documents.active?.hasChangedOnDisk" tone="warning" class="banner">
+      The file has changed on disk since you opened it.
+      <template #actions><button class="button" @click="files.revert()">Load it</button></template>
+    </NoticeLine>
+    <InsideView v-if="editing.inside !== undefined" :key="editing.inside" :block="editing.inside" :is-shown />
+    <SplitPane v-show="editing.inside === undefined" name="design" direction="vertical" :share="72">
+      <template #first>
+        <div class="top fill">
+          <BlockPalette @add="schematic?.addInView($event)" />
+          <SplitPane name="schematic" direction="horizontal" :share="67">
+            <template #first><SchematicPane ref="schematic" /></template>
+            <template #second>
+              <section class="column fill surface" aria-label="Configuration">
+                <div class="bar low">
+                  <TabStrip v-model="side" label="Configuration" :tabs="['Inspector', 'Text']" />
+                </div>
+                <InspectorPane v-if="side === 'Inspector'" />
+                <TextEditor v-show="side === 'Text'" ref="text" />
+              </section>
+            </template>
+          </SplitPane>
+        </div>
+      </template>
+      <template #second>
+        <section class="column fill surface" aria-label="Workload, problems and results">
+          <div class="bar low">
+            <TabStrip
+              v-model="below"
+              label="Details"
+              :tabs="['Workload', 'Problems', 'Results']"
+              :counts="{ Problems: live.problems.length }"
+            />
+            <LiveFigures />
+          </div>
+          <WorkloadTable v-if="below === 'Workload'" data-workload />
+          <ProblemList v-else-if="below === 'Problems'" @pick="goTo" />
+          <LastRun v-else />
+        </section>
+      </template>
+    </SplitPane>
+  </div>
+</template>
+
+<style scoped>
+.top {
+  display: flex;
+}
+.low {
+  min-height: 34px;
+  padding-left: 4px;
+}
+</style>

@@ -1,0 +1,39 @@
+<script setup lang="ts">
+import { editor } from 'monaco-editor/editor'
+import { onBeforeUnmount, onMounted, useTemplateRef, watch } from 'vue'
+import { useSession } from '../shell/session.ts'
+import { createModel, EDITOR_OPTIONS } from './monaco.ts'
+
+const props = defineProps<{ before: string; after: string }>()
+const host = useTemplateRef('host')
+const [original, modified] = [createModel(props.before), createModel(props.after)]
+let view: editor.IStandaloneDiffEditor | undefined
+
+onMounted(() => {
+  if (!host.value) return
+  view = editor.createDiffEditor(host.value, {
+    ...EDITOR_OPTIONS,
+    theme: useSession().isDark ? 'dark' : 'light',
+    readOnly: true,
+    renderOverviewRuler: false,
+    renderGutterMenu: false,
+    useInlineViewWhenSpaceIsLimited: false,
+    scrollbar: { ...EDITOR_OPTIONS.scrollbar, alwaysConsumeMouseWheel: false },
+  })
+  view.setModel({ original, modified })
+  view.getOriginalEditor().updateOptions({ ariaLabel: 'Design of the baseline' })
+  view.getModifiedEditor().updateOptions({ ariaLabel: 'Design of the other run' })
+})
+watch(props, ({ before, after }) => {
+  original.setValue(before)
+  modified.setValue(after)
+})
+onBeforeUnmount(() => {
+  view?.setModel(null)
+  for (const part of [view, original, modified]) part?.dispose()
+})
+</script>
+
+<template>
+  <div ref="host" />
+</template>

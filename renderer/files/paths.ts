@@ -1,0 +1,16 @@
+// Paths are the main process's, which may be on another system than the page.
+const SEPARATOR = /[\\/]/
+
+export function folderOf(path: string): string {
+  return path.replace(/[\\/][^\\/]*$/, '') || '/'
+}
+
+/** The way from a folder to a file, with forward slashes, which every system reads. */
+export function relativePath(folder: string, file: string): string {
+  const [from, to] = [folder.replace(/[\\/]$/, '').split(SEPARATOR), file.split(SEPARATOR)]
+  // On another drive.
+  if (from[0] !== to[0]) return file
+  let shared = 0
+  while (shared < from.length && from[shared] === to[shared]) shared++
+  return [...from.slice(shared).map(() => '..'), ...to.slice(shared)].join('/')
+}

@@ -1,0 +1,300 @@
+<script setup lang="ts">
+import { Activity, Download, Pause, Play, SkipBack, SkipForward, StepBack, StepForward } from '@lucide/vue'
+import { computed, ref, shallowRef, watch } from 'vue'
+import type { Layout } from '../../core/blocks/machine.ts'
+import { count } from '../../core/design/display.ts'
+import { parseNumber } from '../../core/design/quantity.ts'
+import type { Signal } from '../../core/sim/trace.ts'
+import { api } from '../api/client.ts'
+import { download } from '../files/download.ts'
+import { useNotices } from '../shell/notices.ts'
+import { useSession } from '../shell/session.ts'
+import { useWork } from '../shell/work.ts'
+import IconButton from '../ui/IconButton.vue'
+import NoticeLine from '../ui/NoticeLine.vue'
+import { linkColours } from './draw-links.ts'
+import { elementName } from './geometry.ts'
+import MachineCanvas from './MachineCanvas.vue'
+import { keyOf, useStepper, type ElementAt, type Moment, type Target } from './stepper.ts'
+import WaveformPane from './WaveformPane.vue'
+
+const props = defineProps<{
+  target: Target
+  name: string
+  layout: Layout
+  cycles: number
+  isShown: boolean
+}>()
+const SPEEDS = [1, 4, 15, 60, 1000, 100_000]
+const STATES = ['idle', 'active', 'stalled']
+
+const session = useSession()
+const moment = shallowRef<Moment>()
+const selected = shallowRef<ElementAt>({ group: props.layout.groups[0].name, element: 0 })
+const needed = shallowRef<ElementAt[]>([])
+const signals = ref<Signal[]>([])
+/** Where the work depends on the data, the machine may go on past its schedule. */
+const lastCycle = computed(
+  () => moment.value?.end?.cycle ?? Math.max(props.cycles, (moment.value?.cycle ?? 0) + 1),
+)
+const { controls, failure } = useStepper(
+  props.target,
+  lastCycle,
+  computed(() => [...needed.value, selected.value]),
+  moment,
+)
+watch(
+  () => props.isShown,
+  () => (controls.isPlaying = false),
+)
+
+const registers = computed(() => [...new Set(moment.value?.registers.map(({ name }) => name))])
+watch(registers, ([first]) => (controls.register ||= first))
+const rows = computed(() =>
+  (moment.value?.values.get(keyOf(selected.value)) ?? []).map(([register, text]) => ({
+    text,
+    signal: { ...selected.value, register },
+    format: moment.value?.registers.find(
+      ({ group, name }) => group === selected.value.group && name === register,
+    )?.format,
+  })),
+)
+const state = computed(
+  () => STATES[(moment.value?.cells.get(selected.value.group)?.[selected.value.element] ?? 0) & 3],
+)
+
+function goTo(cycle: number): void {
+  controls.isPlaying = false
+  controls.cycle = Math.max(
+    0,
+    Math.min(Math.round(cycle), moment.value?.end?.cycle ?? Number.MAX_SAFE_INTEGER),
+  )
+}
+
+function onCycle({ target }: Event): void {
+  if (!(target instanceof HTMLInputElement)) return
+  goTo(parseNumber(target.value) ?? controls.cycle)
+  target.value = String(controls.cycle)
+}
+
+function onKey(event: KeyboardEvent): void {
+  if (event.shiftKey || (event.target instanceof Element && event.target.matches('input, select'))) return
+  const cycle = {
+    ArrowLeft: controls.cycle - 1,
+    ArrowRight: controls.cycle + 1,
+    Home: 0,
+    End: lastCycle.value,
+  }[event.key]
+  if (cycle !== undefined) goTo(cycle)
+  else if (event.key === ' ' && !(event.target instanceof HTMLButtonElement))
+    controls.isPlaying = !controls.isPlaying
+  else return
+  event.preventDefault()
+}
+
+function indexOf(signal: Signal): number {
+  return signals.value.findIndex(
+    (other) => keyOf(other) === keyOf(signal) && other.register === signal.register,
+  )
+}
+
+function toggle(signal: Signal): void {
+  signals.value =
+    indexOf(signal) < 0 ? [...signals.value, signal].slice(-64) : signals.value.toSpliced(indexOf(signal), 1)
+}
+
+async function exportVcd(): Promise<void> {
+  const { text, cycles, isWhole } = await useWork().track('Writing the VCD', (control) =>
+    api.vcd({ target: props.target }, control),
+  )
+  download(`${props.name}.vcd`, text)
+  if (!isWhole)
+    useNotices().tell({
+      text: `The VCD holds only the first ${count(cycles)} cycles. For more, use systole run --vcd.`,
+      isError: true,
+    })
+}
+</script>
+
+<template>
+  <div class="column fill" @keydown="onKey">
+    <div class="bar">
+      <IconButton :icon="SkipBack" label="Reset" @click="goTo(0)" />
+      <IconButton :icon="StepBack" label="Step back" @click="goTo(controls.cycle - 1)" />
+      <button class="button primary play" @click="controls.isPlaying = !controls.isPlaying">
+        <component :is="controls.isPlaying ? Pause : Play" /> {{ controls.isPlaying ? 'Pause' : 'Play' }}
+      </button>
+      <IconButton :icon="StepForward" label="Step" @click="goTo(controls.cycle + 1)" />
+      <IconButton :icon="SkipForward" label="Go to the end" @click="goTo(Number.MAX_SAFE_INTEGER)" />
+      <select v-model="controls.cyclesPerSecond" aria-label="Speed">
+        <option v-for="speed in SPEEDS" :key="speed" :value="speed">
+          {{ count(speed) }} {{ speed === 1 ? 'cycle' : 'cycles' }}/s
+        </option>
+      </select>
+      <span class="rule" />
+      <label class="row"
+        >Cycle
+        <input
+          class="figure cycle"
+          inputmode="numeric"
+          :value="Math.min(controls.cycle, lastCycle)"
+          @change="onCycle"
+      /></label>
+      <span class="muted figure">of {{ count(lastCycle) }}</span>
+      <input
+        type="range"
+        class="fill"
+        aria-label="Position in the op"
+        min="0"
+        :max="lastCycle"
+        :value="controls.cycle"
+        @input="onCycle"
+      />
+      <span class="rule" />
+      <label class="row"
+        >Show
+        <select v-model="controls.register">
+          <option v-for="register in registers" :key="register">{{ register }}</option>
+        </select></label
+      >
+      <select v-model="controls.radix" aria-label="Radix">
+        <option v-for="radix in ['decimal', 'hex', 'binary']" :key="radix">{{ radix }}</option>
+      </select>
+      <button class="button" @click="exportVcd"><Download /> VCD</button>
+    </div>
+    <NoticeLine
+      v-if="failure || (moment?.end?.failure && moment.cycle === moment.end.cycle)"
+      tone="warning"
+      class="banner"
+    >
+      {{ failure ?? `The machine cannot go on: ${moment?.end?.failure}` }}
+    </NoticeLine>
+    <div class="middle fill">
+      <MachineCanvas
+        v-model="selected"
+        :layout
+        :moment
+        :register="controls.register"
+        @needs="needed = $event"
+      />
+      <div class="stack surface scroll padded side">
+        <div>
+          <h3 class="figure" :data-cycle="moment?.cycle">After cycle {{ count(moment?.cycle ?? 0) }}</h3>
+          <p class="muted status">{{ moment?.status }}</p>
+        </div>
+        <section aria-label="Selected element">
+          <h3 class="row">
+            <span class="fill">{{ elementName(layout, selected) }}</span> <span class="tag">{{ state }}</span>
+          </h3>
+          <div v-for="{ signal, text, format } in rows" :key="signal.register" class="row">
+            <span class="muted" :title="format">{{ signal.register }}</span>
+            <code class="fill value" :data-register="signal.register">{{ text }}</code>
+            <IconButton
+              :icon="Activity"
+              :label="`Waveform of ${signal.register}`"
+              :aria-pressed="indexOf(signal) >= 0"
+              @click="toggle(signal)"
+            />
+          </div>
+          <p v-if="signals.length === 0" class="muted small">
+            Click an element to pick it, and a register’s wave to trace it.
+          </p>
+        </section>
+        <dl v-if="moment">
+          <div class="row">
+            <dt class="fill muted">Multiply-adds so far</dt>
+            <dd class="figure">{{ count(moment.counts.macs) }}</dd>
+          </div>
+          <div v-for="(words, port) in moment.counts.words" :key="port" class="row">
+            <dt class="fill muted">Words through {{ port }}</dt>
+            <dd class="figure">{{ count(words) }}</dd>
+          </div>
+        </dl>
+        <ul class="row legend small" aria-label="Legend">
+          <li v-for="word in STATES" :key="word" class="row">
+            <span class="swatch" :class="word" /> {{ word }}
+          </li>
+        </ul>
+        <ul class="row legend small wires" aria-label="Wires">
+          <li v-for="[label, colour] in linkColours(layout, session.theme)" :key="label" class="row">
+            <span class="stroke" :style="{ background: colour }" /> {{ label }}
+          </li>
+        </ul>
+      </div>
+    </div>
+    <WaveformPane
+      v-if="signals.length > 0"
+      :target
+      :layout
+      :signals
+      :cycle="moment?.cycle ?? 0"
+      :radix="controls.radix"
+      @go="goTo"
+      @remove="toggle"
+    />
+  </div>
+</template>
+
+<style scoped>
+.play {
+  width: 76px;
+}
+.cycle {
+  width: 84px;
+  text-align: right;
+}
+select {
+  max-width: 150px;
+}
+.middle {
+  display: flex;
+}
+.side {
+  flex: none;
+  width: 264px;
+  border-left: 1px solid var(--line);
+}
+.side > :is(section, dl, .legend:not(.wires)) {
+  padding-top: 10px;
+  border-top: 1px solid var(--line);
+}
+.status {
+  min-height: 36px;
+}
+.tag {
+  font-weight: 400;
+}
+.value {
+  text-align: right;
+  overflow-wrap: anywhere;
+}
+.legend {
+  flex-wrap: wrap;
+  gap: 3px 14px;
+}
+.legend .row {
+  gap: 6px;
+}
+.wires {
+  margin-top: -6px;
+}
+.swatch {
+  width: 12px;
+  height: 12px;
+  border: 1px solid var(--wire);
+  border-radius: 3px;
+}
+.swatch.active {
+  border-color: var(--accent);
+  background: color-mix(in srgb, var(--accent) 35%, transparent);
+}
+.swatch.stalled {
+  border: 1px dashed var(--stall);
+  background: color-mix(in srgb, var(--stall) 35%, transparent);
+}
+.stroke {
+  flex: none;
+  width: 12px;
+  height: 2px;
+}
+</style>

@@ -1,0 +1,150 @@
+<script setup lang="ts">
+import { FileCode, ScanSearch, X } from '@lucide/vue'
+import { computed } from 'vue'
+import type { BlockEntry, Endpoint } from '../../core/design/design.ts'
+import { setParameter } from '../../core/design/edit-design.ts'
+import { wireRefusal } from '../../core/design/wiring.ts'
+import { writtenName } from '../../core/formats/report/diagram.ts'
+import { useDocuments } from '../design/documents.ts'
+import { useEditing, wireId } from '../design/editing.ts'
+import { useRunner } from '../results/runner.ts'
+import BlockGlyph from '../ui/BlockGlyph.vue'
+import IconButton from '../ui/IconButton.vue'
+import ParamField from './ParamField.vue'
+
+const props = defineProps<{ block: BlockEntry }>()
+const [documents, editing, runner] = [useDocuments(), useEditing(), useRunner()]
+const definition = computed(() => props.block.definition)
+
+/** Each port with its wires, and the ports that it could be wired to. */
+const ports = computed(() =>
+  (definition.value?.ports ?? []).map((port) => {
+    const { design } = documents
+    const own = { block: props.block.id, port: port.name }
+    const [near, far] = port.direction === 'in' ? (['to', 'from'] as const) : (['from', 'to'] as const)
+    const ends = (other: Endpoint): [Endpoint, Endpoint] => (near === 'to' ? [other, own] : [own, other])
+    const wires = design.wires.filter(
+      (wire) => wire[near].block === own.block && wire[near].port === own.port,
+    )
+    const others = design.blocks.flatMap(({ id, definition }) =>
+      (definition?.ports ?? []).map(({ name }) => ({ block: id, port: name })),
+    )
+    return {
+      ...port,
+      word: far,
+      wires: wires.map((wire) => ({ id: wireId(wire), name: endName(wire[far]) })),
+      offers: others
+        .filter((other) => !wireRefusal(design, ...ends(other)))
+        .map((other) => ({ name: endName(other), ends: ends(other) })),
+    }
+  }),
+)
+
+function endName({ block, port }: Endpoint): string {
+  return port === 'in' || port === 'out' ? block : `${block}.${port}`
+}
+
+function connect({ target }: Event, offers: (typeof ports.value)[number]['offers']): void {
+  if (!(target instanceof HTMLSelectElement)) return
+  const offer = offers.find(({ name }) => name === target.value)
+  target.value = ''
+  if (offer) editing.connect(...offer.ends)
+}
+
+function rename({ target }: Event): void {
+  if (!(target instanceof HTMLInputElement)) return
+  const name = target.value.trim()
+  // A name that is refused leaves the old one.
+  target.value = props.block.id
+  editing.rename(props.block.id, name)
+}
+</script>
+
+<template>
+  <div class="row">
+    <BlockGlyph :definition :size="28" />
+    <div class="column fill">
+      <input
+        class="bare name"
+        aria-label="Name of the block"
+        spellcheck="false"
+        :value="block.id"
+        @change="rename"
+      />
+      <span class="muted clip">{{ definition?.title ?? 'Unknown type: mend it in the text' }}</span>
+    </div>
+    <button v-if="definition" class="button" @click="editing.lookInside(block.id)">
+      <ScanSearch /> Look inside
+    </button>
+  </div>
+  <template v-if="definition">
+    <ParamField
+      v-for="(param, name) in definition.params"
+      :key="name"
+      :name
+      :param
+      :written="block.params.get(writtenName(block, name) ?? '')?.asTyped"
+      @set="editing.apply((text) => setParameter(text, block.id, name, $event))"
+    />
+    <h3 class="caption">Wires</h3>
+    <div v-for="port in ports" :key="port.name" class="row port">
+      <b :title="port.help">{{ port.name }}</b>
+      <span v-for="wire in port.wires" :key="wire.id" class="row wire">
+        <span class="clip">{{ port.word }} {{ wire.name }}</span>
+        <IconButton
+          :icon="X"
+          :label="`Remove the wire from ${wire.id}`"
+          @click="editing.disconnect([wire.id])"
+        />
+      </span>
+      <select
+        v-if="port.offers.length > 0"
+        class="muted"
+        :aria-label="`Wire ${port.name} ${port.word}`"
+        @change="connect($event, port.offers)"
+      >
+        <option value="">wire {{ port.word }}…</option>
+        <option v-for="{ name } in port.offers" :key="name">{{ name }}</option>
+      </select>
+      <span v-else-if="port.wires.length === 0" class="muted">not wired</span>
+    </div>
+    <h3 class="caption">About</h3>
+    <p class="muted">{{ definition.summary }}</p>
+    <p v-if="definition.ops.length > 0" class="muted">
+      Runs {{ definition.ops.map(({ op }) => op).join(', ') }}.
+    </p>
+    <p v-if="definition.source" class="muted">After {{ definition.source }}</p>
+    <div v-if="definition.kind === 'engine' || definition.kind === 'unit'">
+      <button class="button" @click="runner.exportVerilog(block.id)"><FileCode /> Export Verilog</button>
+    </div>
+  </template>
+</template>
+
+<style scoped>
+input.name.bare {
+  height: 22px;
+  margin-left: -5px;
+  padding: 0 4px;
+  font-size: 14px;
+  font-weight: 600;
+}
+h3 {
+  padding-top: 12px;
+  border-top: 1px solid var(--line);
+}
+.port {
+  flex-wrap: wrap;
+  gap: 4px;
+  margin-top: -6px;
+}
+.port b {
+  width: 30px;
+  font-weight: 500;
+}
+.wire {
+  gap: 0;
+  padding-left: 8px;
+  border-radius: var(--radius);
+  background: var(--hover);
+}
+</style>

@@ -1,0 +1,132 @@
+<script setup lang="ts">
+import { Check, TriangleAlert, X } from '@lucide/vue'
+import { computed, ref } from 'vue'
+import type { PublishedRow } from '../../core/blocks/reproduce.ts'
+import { significant } from '../../core/design/display.ts'
+import { useDocuments } from '../design/documents.ts'
+import BlockGlyph from '../ui/BlockGlyph.vue'
+import NoticeLine from '../ui/NoticeLine.vue'
+import { hasWords } from '../ui/search.ts'
+import { usePublished } from './published.ts'
+
+const published = usePublished()
+const query = ref('')
+void published.load()
+
+const VERDICTS = {
+  agrees: { icon: Check, tone: 'good' },
+  differs: { icon: TriangleAlert, tone: 'warning' },
+  fails: { icon: X, tone: 'danger' },
+}
+
+const found = computed(() =>
+  published.sources
+    .map((source) => ({
+      ...source,
+      rows: source.rows?.filter((row) =>
+        hasWords(
+          `${source.block.type} ${source.block.title} ${row.label} ${row.verdict} ${row.basis ?? ''}`,
+          query.value,
+        ),
+      ),
+    }))
+    .filter(({ rows }) => rows?.length !== 0),
+)
+const tally = computed(() => {
+  const rows = published.sources.flatMap(({ rows }) => rows ?? [])
+  return [...Map.groupBy(rows, ({ verdict }) => verdict)]
+    .map(([verdict, own]) => `${own.length} ${verdict.replace(/s$/, '')}`)
+    .join(' · ')
+})
+
+function differenceText({ ours, difference }: PublishedRow): string {
+  const [amount, unit] = difference === null ? [ours, ''] : [100 * difference, ' %']
+  return Math.abs(amount) < 1e-9 ? '0' : `${amount < 0 ? '−' : '+'}${significant(Math.abs(amount), 2)}${unit}`
+}
+</script>
+
+<template>
+  <div class="fill scroll">
+    <div class="page">
+      <div class="row">
+        <div class="fill">
+          <h1>Published figures</h1>
+          <p class="muted">
+            Each figure of a paper or patent, beside the one that Systole computes by running a design. Click
+            a row to open that design.
+          </p>
+        </div>
+        <span class="muted figure" role="status">{{ tally }}</span>
+        <input
+          v-model="query"
+          type="search"
+          aria-label="Search the figures"
+          placeholder="Search the figures"
+        />
+      </div>
+      <section v-for="{ block, rows, failure } in found" :key="block.type" class="card">
+        <div class="row">
+          <BlockGlyph :definition="block" :size="20" />
+          <h2>{{ block.title }}</h2>
+          <span class="muted clip" :title="block.source">{{ block.source }}</span>
+        </div>
+        <NoticeLine v-if="failure" tone="danger">{{ failure }}</NoticeLine>
+        <p v-else-if="!rows" class="muted">Running its designs…</p>
+        <table v-else>
+          <thead>
+            <tr>
+              <th>Figure</th>
+              <th class="number narrow">Published</th>
+              <th class="number narrow">Systole</th>
+              <th class="narrow">Unit</th>
+              <th class="number narrow">Difference</th>
+              <th class="narrow">Tolerance</th>
+              <th class="narrow">Input</th>
+              <th class="narrow">Verdict</th>
+            </tr>
+          </thead>
+          <tbody>
+            <tr v-for="(row, index) in rows" :key="index">
+              <th scope="row">
+                <button class="link" @click="useDocuments().open({ title: block.type, text: row.design })">
+                  {{ row.label }}
+                </button>
+                <p v-if="row.note" class="muted small">{{ row.note }}</p>
+              </th>
+              <td class="number">{{ significant(row.published, 6) }}</td>
+              <td class="number">{{ significant(row.ours, 6) }}</td>
+              <td class="muted">{{ row.unit }}</td>
+              <td class="number">{{ differenceText(row) }}</td>
+              <td class="muted">{{ row.tolerance }}</td>
+              <td>
+                <span v-if="row.basis" class="tag">{{ row.basis }}</span>
+              </td>
+              <td :class="VERDICTS[row.verdict].tone">
+                <component :is="VERDICTS[row.verdict].icon" class="verdict" /> {{ row.verdict }}
+              </td>
+            </tr>
+          </tbody>
+        </table>
+      </section>
+      <p v-if="found.length === 0" class="empty">No figure matches.</p>
+    </div>
+  </div>
+</template>
+
+<style scoped>
+h2 {
+  white-space: nowrap;
+}
+table {
+  table-layout: fixed;
+}
+thead th {
+  position: static;
+}
+.narrow {
+  width: 104px;
+}
+.verdict {
+  vertical-align: -3px;
+}
+</style>

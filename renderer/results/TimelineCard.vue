@@ -1,0 +1,39 @@
+<script setup lang="ts">
+import { computed } from 'vue'
+import type { Chart } from '../../core/formats/report/chart.ts'
+import { timelineBars, timelineChart, timelineHeight } from '../../core/formats/report/timeline.ts'
+import type { Result } from '../../core/sim/result.ts'
+import { useSession } from '../shell/session.ts'
+import ChartCard from '../ui/ChartCard.vue'
+
+const props = defineProps<{ result: Result }>()
+const session = useSession()
+const bars = computed(() => timelineBars(props.result))
+
+const chart = computed((): Chart => {
+  const { theme } = session
+  const plain = timelineChart(bars.value, theme)
+  const slider = {
+    type: 'slider',
+    filterMode: 'weakFilter',
+    height: 12,
+    bottom: 4,
+    showDetail: false,
+    showDataShadow: false,
+    brushSelect: false,
+    borderColor: theme.line,
+    fillerColor: `${theme.wire}22`,
+    handleStyle: { color: theme.surface, borderColor: theme.wire },
+  } as const
+  return { ...plain, grid: { ...plain.grid, bottom: 26 }, dataZoom: [slider] }
+})
+</script>
+
+<template>
+  <ChartCard
+    title="Timeline"
+    hint="Within an op, compute, stalls and transfers are totals. Drag the handles below to zoom."
+    :chart
+    :height="timelineHeight(bars) + 18"
+  />
+</template>

@@ -1,0 +1,73 @@
+import { defineStore } from 'pinia'
+import { ref } from 'vue'
+import { InputError } from '../../core/problems.ts'
+import type { Mode } from '../../core/sim/result.ts'
+import { api, bytesOf } from '../api/client.ts'
+import { sourceOf, useDocuments } from '../design/documents.ts'
+import { download } from '../files/download.ts'
+import { useNotices } from '../shell/notices.ts'
+import { useSession } from '../shell/session.ts'
+import { useWork } from '../shell/work.ts'
+import { useRuns } from './runs.ts'
+
+const GREATEST_SEED = 2 ** 32 - 1
+
+/** Work on the active design. */
+export const useRunner = defineStore('runner', () => {
+  const [documents, runs, work, notices, session] = [
+    useDocuments(),
+    useRuns(),
+    useWork(),
+    useNotices(),
+    useSession(),
+  ]
+  const seed = ref(1)
+  const isRunning = ref(false)
+
+  async function run(mode: Mode): Promise<void> {
+    const document = documents.active
+    if (!document || isRunning.value) return
+    isRunning.value = true
+    try {
+      const title = `${mode === 'simulate' ? 'Simulating' : 'Estimating'} ${documents.title}`
+      const result = await work.track(title, (control) =>
+        api.run({ source: sourceOf(document), mode, seed: seed.value }, control),
+      )
+      await runs.refresh()
+      const id = result.run ?? undefined
+      document.lastRun = id
+      const isInSight =
+        session.view === 'design' && session.openRun === undefined && documents.active === document
+      if (!isInSight)
+        notices.tell({
+          text: `Run #${id} is saved.`,
+          action: { label: 'Open', run: () => (session.openRun = id) },
+        })
+    } finally {
+      isRunning.value = false
+    }
+  }
+
+  async function askSeed(): Promise<void> {
+    const answer = await notices.ask({
+      title: 'Seed',
+      text: 'Operands that an op does not give are drawn from this seed.',
+      choices: ['Set'],
+      input: { label: 'Seed', value: String(seed.value) },
+    })
+    if (!answer) return
+    if (!/^\d+$/.test(answer.value) || Number(answer.value) > GREATEST_SEED) {
+      throw new InputError(`a seed is a whole number from 0 to ${GREATEST_SEED}`)
+    }
+    seed.value = Number(answer.value)
+  }
+
+  async function exportVerilog(block: string | undefined): Promise<void> {
+    if (!documents.active || block === undefined) return
+    const request = { source: sourceOf(documents.active), block, seed: seed.value }
+    const archive = await work.track('Writing Verilog', (control) => api.verilog(request, control))
+    download(`${block}-verilog.zip`, bytesOf(archive))
+  }
+
+  return { seed, isRunning, run, askSeed, exportVerilog }
+})

@@ -1,0 +1,364 @@
+<script setup lang="ts">
+import '@vue-flow/core/dist/style.css'
+import { Copy, Maximize, Network, Trash2, Workflow, ZoomIn, ZoomOut } from '@lucide/vue'
+import { ConnectionLineType, ConnectionMode, SelectionMode, useVueFlow, VueFlow } from '@vue-flow/core'
+import { computed, nextTick, onUnmounted, shallowRef, useTemplateRef, watch } from 'vue'
+import { BLOCK_WIDTH, GRID, snap, type Position } from '../../core/formats/report/diagram.ts'
+import { routesOf } from '../../core/formats/report/routes.ts'
+import { useDocuments } from '../design/documents.ts'
+import { useEditing, wireId } from '../design/editing.ts'
+import { useLive } from '../design/live.ts'
+import { ARROWS } from '../shell/keys.ts'
+import { useNotices } from '../shell/notices.ts'
+import { useSession } from '../shell/session.ts'
+import IconButton from '../ui/IconButton.vue'
+import NoticeLine from '../ui/NoticeLine.vue'
+import { useSize } from '../ui/size.ts'
+import BlockNode from './BlockNode.vue'
+import { BLOCK_DRAG, shadeOf, trafficOf, type Shading } from './overlay.ts'
+import WireEdge from './WireEdge.vue'
+import { useWiring } from './wiring.ts'
+
+const FLOW = 'schematic'
+const [documents, editing, live, flow] = [useDocuments(), useEditing(), useLive(), useVueFlow(FLOW)]
+const wiring = useWiring(FLOW)
+const canvas = useTemplateRef('canvas')
+const size = useSize(canvas)
+const shading = useSession().preference<Shading>('shading', 'none')
+const result = computed(() => (live.isStale ? undefined : live.result))
+const isEditable = computed(() => documents.active?.isReadable ?? false)
+
+/** Where the blocks under the pointer are, until the drag ends and the text takes over. */
+const dragged = shallowRef(new Map<string, Position>())
+const boxes = computed(() =>
+  editing.boxes.map((box) => {
+    const [x, y] = dragged.value.get(box.id) ?? [box.x, box.y]
+    return { ...box, x, y }
+  }),
+)
+const routes = computed(
+  () => new Map(routesOf(boxes.value, documents.design.wires).map((route) => [wireId(route.wire), route])),
+)
+const broken = computed(() =>
+  documents.design.blocks.flatMap(({ id, written: { keyPlace, place } }) => {
+    const last = (place.endLine ?? 0) - (place.endColumn === 1 ? 1 : 0)
+    return live.errors.some(({ line = 0 }) => line >= (keyPlace.line ?? 1) && line <= last) ? id : []
+  }),
+)
+
+function showSelection(): void {
+  for (const node of flow.nodes.value) node.selected = editing.selected.includes(node.id)
+  for (const edge of flow.edges.value) edge.selected = editing.selectedWires.includes(edge.id)
+}
+
+watch(
+  () => editing.boxes,
+  async (now) => {
+    flow.setNodes(
+      now.map((box) => ({
+        id: box.id,
+        type: 'block',
+        position: { x: box.x, y: box.y },
+        data: box,
+        ariaLabel: `${box.id}, ${box.definition?.type}`,
+      })),
+    )
+    flow.setEdges(
+      [...routes.value].map(
+        ([
+          id,
+          {
+            wire: { from, to },
+          },
+        ]) => ({
+          id,
+          type: 'wire',
+          source: from.block,
+          sourceHandle: from.port,
+          target: to.block,
+          targetHandle: to.port,
+          ariaLabel: `Wire from ${id}`,
+        }),
+      ),
+    )
+    showSelection()
+    // A block whose type has changed has other ports.
+    await nextTick()
+    flow.updateNodeInternals()
+  },
+  { immediate: true },
+)
+watch([() => editing.selected, () => editing.selectedWires], showSelection)
+watch(
+  () => [flow.getSelectedNodes.value, flow.getSelectedEdges.value].map((items) => items.map(({ id }) => id)),
+  ([ids, wires]) => {
+    if (String([ids, wires]) !== String([editing.selected, editing.selectedWires])) editing.select(ids, wires)
+  },
+)
+
+const placesOf = (nodes: typeof flow.nodes.value): Map<string, Position> =>
+  new Map(nodes.map(({ id, position: { x, y } }) => [id, [snap(x), snap(y)]]))
+for (const onDrag of [flow.onNodeDrag, flow.onSelectionDrag])
+  onDrag(({ nodes }) => (dragged.value = placesOf(nodes)))
+for (const onStop of [flow.onNodeDragStop, flow.onSelectionDragStop]) {
+  onStop(({ nodes }) => {
+    if (dragged.value.size > 0) editing.move(placesOf(nodes))
+    dragged.value = new Map()
+  })
+}
+flow.onNodeDoubleClick(({ node }) => editing.lookInside(node.id))
+
+function fit(): void {
+  const corners = [
+    ...boxes.value.flatMap(({ x, y, height }): Position[] => [
+      [x, y],
+      [x + BLOCK_WIDTH, y + height],
+    ]),
+    ...[...routes.value.values()].flatMap(({ points }) => points),
+  ]
+  if (corners.length === 0) return void flow.setViewport({ x: 0, y: 0, zoom: 1 })
+  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
+    [Math.min, Math.max].map((end) => end(...corners.map((corner) => corner[axis]))),
+  )
+  // The toolbar lies over the top of the canvas.
+  const [width, height] = [size.value.width, size.value.height - 40]
+  const zoom = Math.max(0.2, Math.min(1.25, (width - 32) / (right - left), (height - 36) / (bottom - top)))
+  void flow.setViewport({
+    zoom,
+    x: (width - zoom * (left + right)) / 2,
+    y: 40 + (height - zoom * (top + bottom)) / 2,
+  })
+}
+watch(
+  [() => documents.active, () => editing.fits, size, () => flow.viewportHelper.value.viewportInitialized],
+  fit,
+  { flush: 'post' },
+)
+
+/** Puts a block on the free place nearest to the middle of the view. */
+function addInView(type: string): void {
+  const middle = flow.project({ x: size.value.width / 2, y: size.value.height / 2 })
+  const steps = [0, -1, 1, -2, 2, -3, 3, -4, 4]
+  const places = steps.flatMap((row) =>
+    steps.map((col): Position => [snap(middle.x - 80 + 240 * col), snap(middle.y - 64 + 80 * row)]),
+  )
+  const isFree = ([x, y]: Position): boolean =>
+    boxes.value.every(
+      (box) => Math.abs(box.x - x) > BLOCK_WIDTH + GRID || y > box.y + box.height + GRID || y + 144 < box.y,
+    )
+  const distance = ([x, y]: Position): number => Math.hypot(x + 80 - middle.x, 1.5 * (y + 64 - middle.y))
+  editing.add(type, places.sort((p, q) => distance(p) - distance(q)).find(isFree) ?? places[0])
+  editing.fits++
+}
+
+function onDrop({ dataTransfer, clientX, clientY }: DragEvent): void {
+  const type = dataTransfer?.getData(BLOCK_DRAG)
+  const { x, y } = flow.screenToFlowCoordinate({ x: clientX, y: clientY })
+  if (type) editing.add(type, [snap(x - BLOCK_WIDTH / 2), snap(y - 2 * GRID)])
+  canvas.value?.focus()
+}
+
+function onKey(event: KeyboardEvent): void {
+  const arrow = ARROWS[event.key]
+  const hasCommandKey = event.ctrlKey || event.metaKey
+  const chosen = boxes.value.filter(({ id }) => editing.selected.includes(id))
+  if (event.key === 'Delete' || event.key === 'Backspace') {
+    if (editing.hasSelection) editing.removeSelection()
+    canvas.value?.focus()
+  } else if (arrow && chosen.length > 0) {
+    editing.move(new Map(chosen.map(({ id, x, y }) => [id, [x + GRID * arrow[0], y + GRID * arrow[1]]])))
+  } else if (event.key === 'Enter' && chosen.length === 1) editing.lookInside()
+  else if (event.key === 'Escape') editing.select([])
+  else if (event.key === 'a' && hasCommandKey) editing.select(boxes.value.map(({ id }) => id))
+  else return
+  event.preventDefault()
+}
+
+/** A block or a wire that the Tab key reaches is selected. */
+function onFocus({ target }: FocusEvent): void {
+  const id =
+    target instanceof Element && target.matches(':focus-visible') ? target.getAttribute('data-id') : null
+  if (id !== null) editing.select(routes.value.has(id) ? [] : [id], routes.value.has(id) ? [id] : [])
+}
+
+// Outside a text field these events go to the document, wherever the focus is.
+function onClipboard(event: ClipboardEvent): void {
+  if (!canvas.value?.contains(document.activeElement)) return
+  event.preventDefault()
+  try {
+    if (event.type === 'paste') editing.paste(event.clipboardData?.getData('text/plain') ?? '')
+    else if (editing.selected.length > 0) event.clipboardData?.setData('text/plain', editing.copy())
+    if (event.type === 'cut') editing.removeSelection()
+  } catch (error) {
+    useNotices().fail(error)
+  }
+}
+const CLIPBOARD_EVENTS = ['copy', 'cut', 'paste'] as const
+for (const type of CLIPBOARD_EVENTS) document.addEventListener(type, onClipboard)
+onUnmounted(() => CLIPBOARD_EVENTS.forEach((type) => document.removeEventListener(type, onClipboard)))
+
+const dots = computed(() => {
+  const { x, y, zoom } = flow.viewport.value
+  const pitch = GRID * zoom * (zoom < 0.6 ? 2 : 1)
+  return {
+    backgroundSize: `${pitch}px ${pitch}px`,
+    backgroundPosition: `${x - pitch / 2}px ${y - pitch / 2}px`,
+  }
+})
+
+defineExpose({ addInView })
+</script>
+
+<template>
+  <section class="column fill pane" aria-label="Schematic">
+    <div
+      ref="canvas"
+      class="fill canvas"
+      tabindex="-1"
+      :style="dots"
+      @dragover.prevent
+      @drop="onDrop"
+      @keydown="onKey"
+      @focusin="onFocus"
+    >
+      <VueFlow
+        :id="FLOW"
+        :connection-mode="ConnectionMode.Strict"
+        :connection-line-options="{ type: ConnectionLineType.SmoothStep }"
+        :is-valid-connection="wiring.isValid"
+        :connect-on-click="false"
+        :nodes-draggable="isEditable"
+        :nodes-connectable="isEditable"
+        snap-to-grid
+        :snap-grid="[GRID, GRID]"
+        :min-zoom="0.2"
+        :max-zoom="2"
+        :selection-key-code="true"
+        :selection-mode="SelectionMode.Partial"
+        :multi-selection-key-code="['Shift', 'Control', 'Meta']"
+        :pan-on-drag="[1, 2]"
+        pan-on-scroll
+        :pan-activation-key-code="null"
+        :delete-key-code="null"
+        :zoom-on-double-click="false"
+        disable-keyboard-a11y
+      >
+        <template #node-block="{ id, data }">
+          <BlockNode
+            :box="data"
+            :shade="shadeOf(result, id, shading)"
+            :has-error="isEditable && broken.includes(id)"
+            :bottleneck="
+              boxes.length > 1 && result?.bottleneck?.block === id ? result.bottleneck.text : undefined
+            "
+            :fitting="wiring.fitting(data)"
+          />
+        </template>
+        <template #edge-wire="{ id, source, target }">
+          <template v-for="route in [routes.get(id)]" :key="route && id">
+            <WireEdge
+              v-if="route"
+              :route
+              :traffic="trafficOf(result, route.wire)"
+              :is-limit="
+                [source, target].includes(result?.bottleneck?.block ?? '') &&
+                (trafficOf(result, route.wire)?.load ?? 0) > 0.3
+              "
+              :shows-load="shading !== 'none'"
+            />
+          </template>
+        </template>
+      </VueFlow>
+    </div>
+    <div class="row tools left">
+      <IconButton :icon="Network" label="Arrange automatically" @click="editing.arrange()" />
+      <IconButton
+        :icon="Copy"
+        label="Duplicate"
+        :disabled="editing.selected.length === 0"
+        @click="editing.duplicate()"
+      />
+      <IconButton
+        :icon="Trash2"
+        label="Delete"
+        :disabled="!editing.hasSelection"
+        @click="editing.removeSelection()"
+      />
+      <span class="rule" />
+      <IconButton :icon="ZoomOut" label="Zoom out" @click="flow.zoomOut()" />
+      <IconButton :icon="ZoomIn" label="Zoom in" @click="flow.zoomIn()" />
+      <IconButton :icon="Maximize" label="Fit to view" @click="fit" />
+    </div>
+    <select v-model="shading" class="tools right" aria-label="Shade the blocks">
+      <option value="none">No shading</option>
+      <option value="area">Shade by area</option>
+      <option value="energy">Shade by energy</option>
+    </select>
+    <NoticeLine v-if="!isEditable || wiring.refusal.value" tone="warning" class="tools remark" role="status">
+      {{ wiring.refusal.value ?? 'The text cannot be read, so this is its last good state.' }}
+    </NoticeLine>
+    <div v-if="boxes.length === 0" class="empty start">
+      <Workflow />
+      <h2>Drag an engine here from the palette</h2>
+      <p>One engine is a design that runs. Add memories, and drag from port to port to wire them.</p>
+    </div>
+  </section>
+</template>
+
+<style scoped>
+.pane {
+  position: relative;
+}
+.canvas {
+  outline: 0;
+  background-image: radial-gradient(
+    color-mix(in srgb, var(--border) 75%, transparent) 0.8px,
+    transparent 1px
+  );
+}
+.tools {
+  position: absolute;
+  top: 8px;
+  gap: 0;
+  border: 1px solid var(--line);
+  border-radius: var(--radius);
+  background: var(--surface);
+}
+.left {
+  left: 8px;
+}
+select.right {
+  right: 8px;
+  height: 28px;
+  border-color: var(--line);
+}
+.remark {
+  inset: auto auto 10px 50%;
+  gap: 8px;
+  width: max-content;
+  max-width: 92%;
+  padding: 6px 10px;
+  background: var(--warning-soft);
+  translate: -50%;
+  pointer-events: none;
+}
+.start {
+  position: absolute;
+  inset: 0;
+  pointer-events: none;
+}
+:deep(.vue-flow__pane.selection) {
+  cursor: default;
+}
+:deep(.vue-flow__node) {
+  outline: 0;
+}
+:deep(.vue-flow__connection-path) {
+  stroke: var(--accent);
+  stroke-width: 2;
+}
+:deep(.vue-flow__selection) {
+  border: 1px solid var(--accent);
+  background: color-mix(in srgb, var(--accent) 10%, transparent);
+}
+</style>

@@ -1,0 +1,74 @@
+<script setup lang="ts">
+import { computed } from 'vue'
+import { byteSize, percent } from '../../core/design/display.ts'
+import { arrowOf, pathOf, type Route } from '../../core/formats/report/routes.ts'
+import type { WireResult } from '../../core/sim/result.ts'
+
+const props = defineProps<{
+  route: Route
+  traffic: WireResult | undefined
+  isLimit: boolean
+  showsLoad: boolean
+}>()
+const path = computed(() => pathOf(props.route.points))
+
+/** The middle of its longest stretch. */
+const label = computed(() => {
+  const { points } = props.route
+  const stretches = points.slice(1).map(([x, y], index) => {
+    const [fromX, fromY] = points[index]
+    return { x: (x + fromX) / 2, y: (y + fromY) / 2, length: Math.hypot(x - fromX, y - fromY) }
+  })
+  return stretches.reduce((longest, stretch) => (stretch.length > longest.length ? stretch : longest))
+})
+</script>
+
+<template>
+  <g class="wire" :class="{ limit: isLimit, unit: route.wire.to.port === 'pe' }">
+    <title v-if="traffic">{{ byteSize(traffic.bytes) }}, busy {{ percent(traffic.load) }} of the time</title>
+    <path class="reach" :d="path" />
+    <path class="line" :d="path" :stroke-width="1.5 + 2 * Math.min(1, traffic?.load ?? 0)" />
+    <path class="arrow" :d="arrowOf(route.points)" />
+    <text v-if="traffic && showsLoad" :x="label.x" :y="label.y + 4"
+      >{{ Math.round(100 * traffic.load) }}%</text
+    >
+  </g>
+</template>
+
+<style scoped>
+.wire {
+  color: var(--wire);
+}
+.wire.limit {
+  color: var(--stall);
+}
+.wire:hover,
+.selected > .wire {
+  color: var(--accent);
+}
+.reach {
+  fill: none;
+  stroke: transparent;
+  stroke-width: 14;
+}
+.line {
+  fill: none;
+  stroke: currentcolor;
+}
+.unit .line {
+  stroke-dasharray: 5 4;
+}
+.arrow {
+  fill: currentcolor;
+}
+text {
+  font-size: 10.5px;
+  font-weight: 500;
+  text-anchor: middle;
+  fill: var(--text);
+  stroke: var(--canvas);
+  stroke-width: 6;
+  stroke-linejoin: round;
+  paint-order: stroke;
+}
+</style>

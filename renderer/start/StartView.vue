@@ -1,0 +1,151 @@
+<script setup lang="ts">
+import { FileInput, FilePlus, FileText, FolderOpen, GitBranch } from '@lucide/vue'
+import { computed, ref } from 'vue'
+import { parseDesign } from '../../core/design/parse.ts'
+import { schematicSvg } from '../../core/formats/report/schematic.ts'
+import { baseName, useDocuments } from '../design/documents.ts'
+import { svgUrl } from '../files/download.ts'
+import { useFiles } from '../files/files.ts'
+import { useCommands } from '../shell/commands.ts'
+import { useSession } from '../shell/session.ts'
+import { hasWords } from '../ui/search.ts'
+
+const ACTIONS = [
+  { id: 'new', icon: FilePlus, label: 'New design' },
+  { id: 'open', icon: FolderOpen, label: 'Open…' },
+  { id: 'import', icon: FileInput, label: 'Import ONNX or SCALE-Sim…' },
+  { id: 'variants', icon: GitBranch, label: 'Variants…' },
+]
+
+const [session, documents, files, commands] = [useSession(), useDocuments(), useFiles(), useCommands()]
+const query = ref('')
+const examples = session.start.examples.map((example) => ({ example, design: parseDesign(example.text) }))
+const cards = computed(() =>
+  examples.map(({ example, design }) => ({
+    example,
+    isSweep: design.fields.has('sweep'),
+    picture: svgUrl(schematicSvg(design, session.theme)),
+    words: [
+      example.name,
+      example.description,
+      ...design.blocks.map(({ definition }) => definition?.type),
+    ].join(' '),
+  })),
+)
+const found = computed(() => cards.value.filter(({ words }) => hasWords(words, query.value)))
+</script>
+
+<template>
+  <div class="start fill">
+    <div class="stack surface scroll side">
+      <div>
+        <h1>Design matrix hardware</h1>
+        <p class="muted">Draw it, run it on real numbers, watch the data move, and compare the variants.</p>
+      </div>
+      <ul>
+        <li v-for="{ id, icon, label } in ACTIONS" :key="id">
+          <button class="item" @click="commands.run(id)">
+            <component :is="icon" class="link" /> {{ label }}
+          </button>
+        </li>
+      </ul>
+      <h2 class="caption">Recent files</h2>
+      <ul>
+        <li v-for="path in files.recent" :key="path">
+          <button class="item" :title="path" @click="files.openPaths([path])">
+            <FileText class="muted" /> <span class="clip">{{ baseName(path) }}</span>
+          </button>
+        </li>
+        <li v-if="files.recent.length === 0" class="muted none">
+          Designs that you open or save appear here. You can also drop a file on the window.
+        </li>
+      </ul>
+    </div>
+    <section class="stack scroll gallery" aria-labelledby="examples">
+      <div class="row">
+        <h2 id="examples">Examples</h2>
+        <span class="fill muted">Open one, then press Simulate.</span>
+        <input
+          v-model="query"
+          type="search"
+          aria-label="Search the examples"
+          placeholder="Search the examples"
+        />
+      </div>
+      <ul>
+        <li v-for="{ example, picture, isSweep } in found" :key="example.file">
+          <button class="card" @click="documents.openExample(example)">
+            <img :src="picture" alt="" />
+            <span class="row"
+              ><b class="fill clip">{{ example.name }}</b> <span v-if="isSweep" class="tag">sweep</span></span
+            >
+            <span class="muted">{{ example.description }}</span>
+          </button>
+        </li>
+      </ul>
+      <p v-if="found.length === 0" class="empty">No example matches.</p>
+    </section>
+  </div>
+</template>
+
+<style scoped>
+.start {
+  display: grid;
+  grid-template: minmax(0, 1fr) / 272px 1fr;
+}
+.side {
+  gap: 18px;
+  padding: 24px 20px;
+  border-right: 1px solid var(--line);
+}
+.side h1 {
+  margin-bottom: 6px;
+}
+.side ul {
+  margin: 0 -8px;
+}
+.side .item {
+  min-height: 30px;
+}
+.caption {
+  margin-bottom: -12px;
+}
+.none {
+  padding: 2px 8px;
+}
+.gallery {
+  padding: 20px 24px;
+}
+.gallery h2 {
+  font-size: 15px;
+}
+.gallery input {
+  width: 220px;
+}
+.gallery ul {
+  display: grid;
+  grid-template-columns: repeat(auto-fill, minmax(260px, 1fr));
+  gap: 14px;
+}
+.card {
+  gap: 3px;
+  width: 100%;
+  height: 100%;
+  padding-top: 6px;
+}
+.card:hover {
+  border-color: var(--accent);
+}
+.card > .row {
+  width: 100%;
+}
+b {
+  font-weight: 600;
+}
+img {
+  width: 100%;
+  height: 124px;
+  margin-bottom: 4px;
+  object-fit: scale-down;
+}
+</style>

@@ -1,0 +1,46 @@
+<script setup lang="ts">
+import { DataZoomInsideComponent, DataZoomSliderComponent, LegendScrollComponent } from 'echarts/components'
+import { init, use, type ECharts } from 'echarts/core'
+import { CanvasRenderer } from 'echarts/renderers'
+import { onUnmounted, shallowRef, useTemplateRef, watch } from 'vue'
+import { chartSvg, type Chart } from '../../core/formats/report/chart.ts'
+import { downloadPicture } from '../files/download.ts'
+import type { MenuItem } from './DropMenu.vue'
+import { useSize } from './size.ts'
+
+use([CanvasRenderer, DataZoomInsideComponent, DataZoomSliderComponent, LegendScrollComponent])
+
+const props = defineProps<{ chart: Chart; label: string }>()
+const host = useTemplateRef('host')
+const size = useSize(host)
+const drawing = shallowRef<ECharts>()
+
+watch(size, ({ width, height }) => {
+  if (drawing.value) return drawing.value.resize({ width, height })
+  drawing.value = init(host.value, null, { width, height, renderer: 'canvas' })
+})
+watch([drawing, () => props.chart], () => drawing.value?.setOption(props.chart, { notMerge: true }))
+onUnmounted(() => drawing.value?.dispose())
+
+const exports: MenuItem[] = (['svg', 'png'] as const).map((format) => ({
+  label: `Chart as ${format.toUpperCase()}`,
+  run: () => downloadPicture(props.label, chartSvg(props.chart, size.value.width, size.value.height), format),
+}))
+
+defineExpose({ drawing, exports })
+</script>
+
+<template>
+  <div class="chart" role="img" :aria-label="label"><div ref="host" /></div>
+</template>
+
+<style scoped>
+.chart {
+  position: relative;
+}
+.chart > div {
+  position: absolute !important;
+  inset: 0;
+  overflow: hidden;
+}
+</style>

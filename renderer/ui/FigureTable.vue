@@ -1,0 +1,37 @@
+<script setup lang="ts">
+import { computed, ref } from 'vue'
+import { count } from '../../core/design/display.ts'
+import type { Table } from '../../core/formats/report/tables.ts'
+
+const props = defineProps<{ table: Table; label: string }>()
+const limit = ref(200)
+const rows = computed(() => props.table.rows.slice(0, limit.value))
+</script>
+
+<template>
+  <div class="scroll" role="group" :aria-label="label" tabindex="0">
+    <table>
+      <thead>
+        <tr>
+          <th
+            v-for="(header, column) in table.headers"
+            :key="column"
+            :class="{ number: column >= table.wordColumns }"
+          >
+            {{ header }}
+          </th>
+        </tr>
+      </thead>
+      <tbody>
+        <tr v-for="(row, index) in rows" :key="index">
+          <td v-for="(cell, column) in row" :key="column" :class="{ number: column >= table.wordColumns }">
+            {{ cell }}
+          </td>
+        </tr>
+      </tbody>
+    </table>
+    <button v-if="table.rows.length > limit" class="link padded" @click="limit = Infinity">
+      Show all {{ count(table.rows.length) }} rows
+    </button>
+  </div>
+</template>
