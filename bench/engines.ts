@@ -11,7 +11,7 @@ import { bestSeconds, type Benchmark } from './harness.ts'
 const ENGINES: Record<string, [params: Record<string, unknown>, elements: number]> = {
   'systolic-array': [{ rows: 32, cols: 32 }, 1024],
   'linear-array': [{ pes: 64 }, 64],
-  'block-array': [{ pes: 32, blockRows: 128, blockCols: 128 }, 32],
+  'block-array': [{ pes: 128, blockRows: 128, blockCols: 128 }, 128],
   'matrix-unit': [{ size: 32, format: 'bf16' }, 1024],
   'dot-engine': [{ multipliers: 64, terms: 512 }, 128],
   cgra: [{ units: 64 }, 64],
@@ -45,7 +45,9 @@ function measure(type: string): [rate: number, growth: number] {
   }
   const cycles = Math.ceil((1000 * STRETCH_SECONDS) / bestSeconds(stepper(1000), 30))
   const before = usedBytes()
-  const seconds = bestSeconds(stepper(cycles), STRETCHES)
+  // Not the very best, which may fall where the machine only fills or drains.
+  const times = Float64Array.from({ length: STRETCHES }, () => bestSeconds(stepper(cycles), 1)).sort()
+  const seconds = times[STRETCHES / 10]
   if (machine.done) throw new Error(`${type} finished before it was measured`)
   return [(cycles * ENGINES[type][1]) / seconds, usedBytes() - before]
 }
