@@ -46,3 +46,6 @@ export interface InvalidPoint {
   point: string
   reason: string
 }
+
+/** The user's own marks on a run. What is left out stays as it is. */
+export type Annotation = Partial<Pick<RunSummary, 'name' | 'tags' | 'starred'>>

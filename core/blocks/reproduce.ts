@@ -1,12 +1,10 @@
 import { stringify } from 'yaml'
-import { quote, suggest } from '../names.ts'
-import { InputError } from '../problems.ts'
 import { estimate } from '../sim/assemble.ts'
 import { Loader } from '../sim/job.ts'
 import type { Mode, Result } from '../sim/result.ts'
 import { simulate } from '../sim/simulate.ts'
 import type { PublishedFigure } from './published.ts'
-import { BLOCKS, findBlock } from './registry/index.ts'
+import { BLOCKS, blockOfType } from './registry/index.ts'
 
 /** A published figure beside ours. */
 export interface PublishedRow {
@@ -31,15 +29,6 @@ export interface PublishedRow {
 
 /** Runs the designs behind the published figures of one type of block, or of all. */
 export function publishedRows(type?: string): PublishedRow[] {
-  const chosen = type === undefined ? undefined : findBlock(type)
-  if (type !== undefined && !chosen) {
-    throw new InputError(
-      `unknown block type ${quote(type)}; ${suggest(
-        type,
-        BLOCKS.map((block) => block.type),
-      )}`,
-    )
-  }
   const results = new Map<string, Result>()
   const run = (design: Record<string, unknown>, mode: Mode = 'estimate'): Result => {
     const text = JSON.stringify({ systole: 1, ...design })
@@ -51,7 +40,7 @@ export function publishedRows(type?: string): PublishedRow[] {
     }
     return result
   }
-  return (chosen ? [chosen] : BLOCKS).flatMap((block) =>
+  return (type === undefined ? BLOCKS : [blockOfType(type)]).flatMap((block) =>
     (block.published?.() ?? []).map((figure): PublishedRow => {
       const { label, unit, published, expect, mode = 'estimate' } = figure
       const result = run(figure.design, mode)

@@ -39,6 +39,8 @@ export interface Workload {
   ops: Op[]
   /** The list that a built-in network or a file gave; undefined for one that stands in the design. */
   imported: Located | undefined
+  /** The operands that came from files. */
+  operandFiles: OperandData[]
   warnings: Problem[]
 }
 
@@ -57,6 +59,8 @@ export interface Files {
 export interface Pinned {
   technology?: Technology
   ops?: unknown
+  /** Where those ops were read from. The operand files that they name lie beside it. */
+  workloadFile?: string
 }
 
 /** Either there is a job, or `problems` has an error. */
@@ -144,6 +148,7 @@ export class Loader {
         name: 'none',
         ops: [],
         imported: undefined,
+        operandFiles: [],
         warnings: [{ file: design.file, severity: 'warning', message }],
       }
     }
@@ -169,17 +174,18 @@ export class Loader {
   }
 
   private readWorkload(written: Located, design: Design, source: DesignSource, problems: Problems): Workload {
+    const operandFiles: OperandData[] = []
     const opsIn = (list: Located, beside: string | undefined): Op[] =>
       readOps(list, {
         settings: design.opSettings,
         problems,
-        operandFile: (path) => this.files.operand(path, beside),
+        operandFile: (path) => operandFiles[operandFiles.push(this.files.operand(path, beside)) - 1],
       })
     if (typeof written.value === 'object') {
       const ops = opsIn(written, design.file)
       const name =
         ops.length <= 2 ? ops.map((op) => op.name).join(', ') : `${ops[0].name} and ${ops.length - 1} more`
-      return { name: name || 'none', ops, imported: undefined, warnings: [] }
+      return { name: name || 'none', ops, imported: undefined, operandFiles, warnings: [] }
     }
     const network = builtInName(written, NETWORK_NAMES)
     const path = String(written.value)
@@ -189,8 +195,9 @@ export class Loader {
       : this.files.workload(path, design.file, { ...dimensionsOf(design, problems), ...source.dimensions })
     return {
       name: network ?? path.replace(/^.*[\\/]|\.[^.]*$/g, ''),
-      ops: opsIn(list, network ? design.file : list.place.file),
+      ops: opsIn(list, network ? design.file : (this.pinned.workloadFile ?? list.place.file)),
       imported: list,
+      operandFiles,
       warnings: warnings.map((message) => ({ ...written.place, severity: 'warning', message })),
     }
   }

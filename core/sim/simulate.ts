@@ -20,12 +20,15 @@ export interface Stepped {
   warnings: string[]
   pictures?: Picture[]
   outputs?: OpResult['outputs']
+  tensors?: Tensors
 }
 
 export interface SimulateOptions {
   seed?: number
   /** Whether the result carries each op's outputs. */
   outputs?: boolean
+  /** Whether what is stepped keeps the outputs in their own formats. */
+  tensors?: boolean
   /** False steps the readable machine even where there is a faster one. */
   tuned?: boolean
   /** Called now and then with the cycles stepped since the last call. It throws to cancel. */
@@ -94,6 +97,7 @@ export class Simulation {
       warnings: [...(outcome.warnings ?? []), ...warnings],
       pictures,
       outputs: this.options.outputs ? outputValues(op, outcome.outputs) : undefined,
+      tensors: this.options.tensors ? outcome.outputs : undefined,
     }
   }
 

@@ -2,6 +2,7 @@ import type { DesignSource } from '../../core/design/design.ts'
 import type { Axis } from '../../core/explore/space.ts'
 import type { SimulationLimits } from '../../core/limits.ts'
 import type { Mode } from '../../core/sim/result.ts'
+import type { Tensors } from '../../core/workload/op.ts'
 import type { InvalidPoint } from '../../db/records.ts'
 
 export interface RunRequest {
@@ -11,6 +12,8 @@ export interface RunRequest {
   seed?: number
   /** Whether the result carries each op's outputs. They are never saved. */
   outputs?: boolean
+  /** Takes each op's outputs in their own number formats. */
+  onOutputs?: (op: string, outputs: Tensors) => void | Promise<void>
   /** Default: true. */
   save?: boolean
   limits?: Partial<SimulationLimits>
@@ -25,6 +28,8 @@ export interface SweepRequest {
   seed?: number
   /** Only every `count`-th point, starting at `index` (from 1). */
   shard?: { index: number; count: number }
+  /** Only these points, numbered from 0. */
+  only?: number[]
   limits?: Partial<SimulationLimits>
 }
 
@@ -40,6 +45,7 @@ export interface SearchRequest {
   seed?: number
   /** Whether the points of the front are then simulated. */
   confirm?: boolean
+  limits?: Partial<SimulationLimits>
 }
 
 export interface SweepOutcome {

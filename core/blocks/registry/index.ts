@@ -1,4 +1,5 @@
-import { matchName } from '../../names.ts'
+import { matchName, quote, suggest } from '../../names.ts'
+import { InputError } from '../../problems.ts'
 import type { BlockDefinition } from '../block.ts'
 import { systolicArray } from '../engines/systolic-array/index.ts'
 import { dram } from '../memories/dram/index.ts'
@@ -26,4 +27,11 @@ const TYPES = BLOCKS.map(({ type }) => type)
 export function findBlock(typed: string): BlockDefinition | undefined {
   const type = matchName(typed, TYPES)
   return BLOCKS.find((block) => block.type === type)
+}
+
+/** The same, for a type that a command names: an unknown one is an error. */
+export function blockOfType(typed: string): BlockDefinition {
+  const block = findBlock(typed)
+  if (!block) throw new InputError(`unknown block type ${quote(typed)}; ${suggest(typed, TYPES)}`)
+  return block
 }

@@ -1,0 +1,153 @@
+import { existsSync, statSync } from 'node:fs'
+import { dirname, extname, isAbsolute, join, resolve } from 'node:path'
+import { readTechnology, technologyFromJson } from '../../core/cost/technologies.ts'
+import type { Technology } from '../../core/cost/technology.ts'
+import { Located, parseSource } from '../../core/design/source.ts'
+import { decodeText } from '../../core/formats/decode.ts'
+import { readOnnx } from '../../core/formats/onnx/index.ts'
+import { readOperandFile } from '../../core/formats/operand-file.ts'
+import { readTopology } from '../../core/formats/scalesim-topology.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { quote } from '../../core/names.ts'
+import { InputError, Refusal } from '../../core/problems.ts'
+import { Loader, type Files, type Job } from '../../core/sim/job.ts'
+import type { OperandData } from '../../core/workload/data.ts'
+import { sha256 } from '../../db/packing.ts'
+import type { Recipe, UsedFile } from '../../db/records.ts'
+import { EXAMPLES_FOLDER } from './examples.ts'
+import { confine, isInside, readBytes } from './files.ts'
+
+/** What a thread needs to load designs as the workbench does. Plain data. */
+export interface Loading {
+  /** Where given, only files under it and the examples can be read. */
+  root?: string
+  /** For a run that is repeated. */
+  pinned?: Pick<Recipe, 'technology' | 'ops' | 'files'>
+}
+
+/** Small operands that were read lately, so that live figures need not parse them at every keystroke. */
+const recent = new Map<string, { stamp: string; file: UsedFile; data: OperandData }>()
+const RECENT_FILES = 8
+const RECENT_BYTES = 2 ** 25
+
+/** The files that designs name, from the disk. It notes each one that it reads. */
+export class DiskFiles implements Files {
+  /** By what each file was read as. */
+  private readonly origins = new WeakMap<object, UsedFile>()
+  private readonly technologies = new Map<string, Technology>()
+  private readonly root: string | undefined
+
+  constructor(root?: string) {
+    this.root = root
+  }
+
+  technology(path: string, beside: string | undefined): Technology {
+    const file = this.locate(path, beside)
+    const technology =
+      this.technologies.get(file) ??
+      this.read(file, 'technology', (bytes) => readTechnology(decodeText(bytes, file), file))
+    this.technologies.set(file, technology)
+    return technology
+  }
+
+  workload(
+    path: string,
+    beside: string | undefined,
+    dimensions: Record<string, number>,
+  ): ReturnType<Files['workload']> {
+    const file = this.locate(path, beside)
+    const extension = extname(file).toLowerCase()
+    const isList = ['.yaml', '.yml', '.json'].includes(extension)
+    if (!isList && !['.onnx', '.csv', '.tsv', '.txt'].includes(extension)) {
+      throw new Refusal(
+        `${quote(path)} is of no known kind; expected a .yaml list of ops, a SCALE-Sim .csv or an .onnx model`,
+      )
+    }
+    let warnings: string[] = []
+    const list = this.read(file, 'workload', (bytes) => {
+      if (isList) return opList(decodeText(bytes, file), file)
+      const imported =
+        extension === '.onnx'
+          ? readOnnx(bytes, file, dimensions)
+          : readTopology(decodeText(bytes, file), file)
+      warnings = imported.warnings
+      return Located.at(imported.ops, { file })
+    })
+    return { list, warnings }
+  }
+
+  operand(path: string, beside: string | undefined): OperandData {
+    const file = this.locate(path, beside)
+    const { size, mtimeMs, ctimeMs } = statSync(file)
+    const [key, stamp] = [resolve(file), `${size} ${mtimeMs} ${ctimeMs}`]
+    const known = recent.get(key)
+    if (known?.stamp === stamp) {
+      this.origins.set(known.data, known.file)
+      return known.data
+    }
+    const data = this.read(file, 'operand', (bytes) => readOperandFile(bytes, file))
+    const used = this.origins.get(data)
+    if (recent.size >= RECENT_FILES) recent.clear()
+    if (used && size <= RECENT_BYTES) recent.set(key, { stamp, file: used, data })
+    return data
+  }
+
+  usedBy({ system, workload }: Job): UsedFile[] {
+    const read = [system.technology, workload.imported ?? workload, ...workload.operandFiles]
+    return [...new Set(read.flatMap((value) => this.origins.get(value) ?? []))]
+  }
+
+  private locate(path: string, beside: string | undefined): string {
+    const folder = beside === undefined ? (this.root ?? '.') : dirname(beside)
+    // A design that was written on Windows may use its separator.
+    const spellings = [path, path.replaceAll('\\', '/')].map((spelling) =>
+      isAbsolute(spelling) ? spelling : join(folder, spelling),
+    )
+    for (const file of spellings) {
+      if (this.root !== undefined && !isInside(EXAMPLES_FOLDER, resolve(this.root, file)))
+        confine(this.root, file)
+      if (existsSync(file)) return file
+    }
+    throw new Refusal(`there is no file ${spellings[0]}`)
+  }
+
+  private read<Value extends object>(
+    file: string,
+    role: UsedFile['role'],
+    parse: (bytes: Uint8Array) => Value,
+  ): Value {
+    const isData = role === 'operand' || /\.onnx$/i.test(file)
+    const bytes = readBytes(file, isData ? LIMITS.dataFileBytes : LIMITS.textFileBytes)
+    const value = parse(bytes)
+    this.origins.set(value, { path: resolve(file), role, sha256: sha256(bytes) })
+    return value
+  }
+}
+
+/** A file that is a list of ops, or that has one under `workload`, as a design does. */
+function opList(text: string, file: string): Located {
+  const root = parseSource(text, file)
+  const list = root.entries()?.find(([key]) => /^(workload|ops)$/i.test(key))?.[1] ?? root
+  if (typeof list.value === 'object' && list.value !== null) return list
+  throw new InputError(`expected a list of ops, got ${quote(list.value)}`, list.place)
+}
+
+export function loaderFor({ root, pinned }: Loading = {}, files = new DiskFiles(root)): Loader {
+  if (!pinned) return new Loader(files)
+  const workloadFile = pinned.files.find(({ role }) => role === 'workload')?.path
+  return new Loader(files, {
+    technology: technologyFromJson(pinned.technology),
+    ops: pinned.ops ?? undefined,
+    workloadFile,
+  })
+}
+
+/** Whether a file still has the bytes that a run read. */
+export function isUnchanged({ path, sha256: then }: UsedFile): boolean {
+  try {
+    return sha256(readBytes(path, LIMITS.dataFileBytes)) === then
+  } catch (error) {
+    if (error instanceof InputError) return false
+    throw error
+  }
+}

@@ -1,0 +1,147 @@
+import { randomUUID } from 'node:crypto'
+import { basename } from 'node:path'
+import { settingText } from '../../core/design/settings.ts'
+import { Cancelled, InputError } from '../../core/problems.ts'
+import type { UsedFile, InvalidPoint } from '../../db/records.ts'
+import type { Store } from '../../db/store.ts'
+import { isUnchanged, loaderFor } from './design-files.ts'
+import type { Pool } from './pool.ts'
+import { requestKey } from './recipes.ts'
+import type { Control } from './requests.ts'
+import { sourceOf, type Point, type PointsRequest } from './tasks.ts'
+
+/** What a sweep or a search works with. */
+export interface Bench {
+  store: Store
+  pool: Pool
+  root: string | undefined
+}
+
+/** A batch grows until it takes about this long: the most that a crash can lose on a thread. */
+const BATCH_MS = 200
+const MOST_IN_BATCH = 256
+const PROBES = 24
+
+/** Runs points on the pool and saves them in batches. A point that is stored already is not run again. */
+export class PointRunner {
+  readonly invalid: InvalidPoint[] = []
+  done = 0
+  reused = 0
+  /** Points that ran and could not finish. */
+  unfinished = 0
+  private readonly bench: Bench
+  private readonly request: PointsRequest
+  private readonly checked = new Map<string, boolean>()
+  private batchSize = 1
+
+  constructor(bench: Bench, request: Omit<PointsRequest, 'id' | 'root'>) {
+    this.bench = bench
+    this.request = { ...request, id: randomUUID(), root: bench.root }
+  }
+
+  /** Refuses a request whose points all fail in one way: a misspelt path, or a design with an error. */
+  vet(count: number, pointAt: (index: number) => Point): void {
+    const loader = loaderFor(this.request)
+    const indices = Array.from({ length: Math.min(count, PROBES) }, (_, probe) =>
+      count <= PROBES ? probe : Math.floor(count * ((probe * 0.618034) % 1)),
+    )
+    let shared: InputError['problems'] | undefined
+    for (const index of indices) {
+      const errors = loader
+        .load(sourceOf(this.request.sources, pointAt(index)))
+        .problems.filter(({ severity }) => severity === 'error')
+      shared = (shared ?? errors).filter(({ message }) => errors.some((error) => error.message === message))
+      if (shared.length === 0) return
+    }
+    if (shared) throw new InputError(shared)
+  }
+
+  /** The saved run of a point, if the files that it read have not changed since. */
+  stored(point: Point): number | undefined {
+    const { sources, mode, seed } = this.request
+    const isSame = (file: UsedFile): boolean => {
+      const key = `${file.sha256} ${file.path}`
+      if (!this.checked.has(key)) this.checked.set(key, isUnchanged(file))
+      return this.checked.get(key) === true
+    }
+    return this.bench.store.runs
+      .withKey(requestKey(sourceOf(sources, point), mode, seed))
+      .find(({ files }) => files.every(isSame))?.id
+  }
+
+  /** The run of each point; undefined where it has none. Progress counts towards `total`. */
+  async run(
+    sweep: number,
+    count: number,
+    pointAt: (index: number) => Point,
+    total: number,
+    control: Control,
+  ): Promise<(number | undefined)[]> {
+    const { store, pool } = this.bench
+    const ids = new Array<number | undefined>(count).fill(undefined)
+    const label = this.request.mode === 'simulate' ? 'simulating' : 'estimating'
+    let next = 0
+    const take = (): number[] => {
+      const batch: number[] = []
+      const size = Math.min(this.batchSize, Math.ceil((count - next) / pool.threads))
+      for (
+        let looked = 0;
+        next < count && batch.length < size && looked < 4 * MOST_IN_BATCH;
+        next++, looked++
+      ) {
+        ids[next] = this.stored(pointAt(next))
+        if (ids[next] === undefined) batch.push(next)
+        else [this.reused, this.done] = [this.reused + 1, this.done + 1]
+      }
+      return batch
+    }
+    await pool.together(control.signal, (run) => {
+      const lane = async (): Promise<void> => {
+        while (next < count) {
+          const batch = take()
+          const started = performance.now()
+          const outcomes = await (batch.length > 0
+            ? run('points', this.request, batch.map(pointAt))
+            : new Promise<[]>((done) => setImmediate(done, [])))
+          if (control.signal?.aborted) throw new Cancelled()
+          if (batch.length > 0) this.adapt(batch.length, performance.now() - started)
+          const runs = outcomes.flatMap((outcome, at) =>
+            'run' in outcome ? [{ index: batch[at], run: outcome.run }] : [],
+          )
+          const invalid = outcomes.flatMap((outcome, at) =>
+            'run' in outcome ? [] : [{ point: this.nameOf(pointAt(batch[at])), reason: outcome.reason }],
+          )
+          const saved =
+            runs.length === 0
+              ? []
+              : store.runs.add(
+                  runs.map((entry) => entry.run),
+                  sweep,
+                )
+          for (const [at, { index }] of runs.entries()) ids[index] = saved[at]
+          store.sweeps.addInvalid(sweep, invalid)
+          this.invalid.push(...invalid)
+          this.unfinished += outcomes.filter((outcome) => 'hasRun' in outcome && outcome.hasRun).length
+          this.done += batch.length
+          control.onProgress?.({ done: this.done, total, label, saved })
+        }
+      }
+      // One more lane than threads, so that none idles while a batch is saved.
+      return Promise.all(Array.from({ length: pool.threads + 1 }, lane))
+    })
+    return ids
+  }
+
+  private adapt(points: number, milliseconds: number): void {
+    this.batchSize = Math.max(
+      1,
+      Math.min(MOST_IN_BATCH, 4 * this.batchSize, Math.floor((points * BATCH_MS) / milliseconds)),
+    )
+  }
+
+  private nameOf({ source, settings }: Point): string {
+    const { sources } = this.request
+    const design = sources.length > 1 ? [basename(sources[source].file ?? `design ${source + 1}`)] : []
+    return [...design, ...settings.map(settingText)].join(' ')
+  }
+}

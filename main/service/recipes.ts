@@ -1,0 +1,62 @@
+import { resolve } from 'node:path'
+import type { DesignSource } from '../../core/design/design.ts'
+import { plainOps } from '../../core/design/restate.ts'
+import { settingText } from '../../core/design/settings.ts'
+import type { Job, Workload } from '../../core/sim/job.ts'
+import type { Mode, Result } from '../../core/sim/result.ts'
+import type { OpEntry } from '../../core/workload/data.ts'
+import { pack, sha256, toJson, type PackedRun } from '../../db/packing.ts'
+import type { UsedFile } from '../../db/records.ts'
+import { VERSION } from './paths.ts'
+
+/** Equal for requests that give the same result, as long as the files that they name stay the same. */
+export function requestKey(
+  { text, file, settings = [], workload, dimensions }: DesignSource,
+  mode: Mode,
+  seed: number,
+): string {
+  const last = new Map(settings.map((setting) => [setting.path, settingText(setting)]))
+  return sha256(
+    JSON.stringify([
+      VERSION,
+      mode,
+      seed,
+      file && resolve(file),
+      workload,
+      dimensions ?? {},
+      [...last.values()].sort(),
+      text,
+    ]),
+  )
+}
+
+const described = new WeakMap<Workload, { key: string; ops: OpEntry[] | null }>()
+
+function describe(workload: Workload): { key: string; ops: OpEntry[] | null } {
+  const sizes = (): unknown[] =>
+    workload.ops.map(({ definition, spec, repeat }) => [definition.op, spec, repeat])
+  const found = described.get(workload) ?? {
+    key: sha256(toJson(sizes())).slice(0, 16),
+    ops: workload.imported ? plainOps(workload.imported) : null,
+  }
+  described.set(workload, found)
+  return found
+}
+
+/** A result with all that is needed to repeat it. */
+export function packRun(
+  job: Job,
+  source: DesignSource,
+  result: Result,
+  files: Iterable<UsedFile>,
+): PackedRun {
+  const { key: workloadKey, ops } = describe(job.workload)
+  const recipe = {
+    source: { ...source, file: source.file && resolve(source.file) },
+    ops,
+    technology: job.system.technology,
+    files: [...files].sort((x, y) => (x.path < y.path ? -1 : 1)),
+    version: VERSION,
+  }
+  return pack(result, recipe, { key: requestKey(source, result.mode, result.seed), workloadKey })
+}

@@ -1,0 +1,111 @@
+import { count } from '../../core/design/display.ts'
+import { parseDesign } from '../../core/design/parse.ts'
+import { measureKey, parseConstraint } from '../../core/explore/constraint.ts'
+import { Search, type Score } from '../../core/explore/search.ts'
+import { axesOf, Space } from '../../core/explore/space.ts'
+import { figureOf, type RunFigures } from '../../core/explore/summary.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { InputError, Refusal } from '../../core/problems.ts'
+import { DEFAULT_SEED } from '../../core/sim/assemble.ts'
+import { sha256 } from '../../db/packing.ts'
+import { loaderFor } from './design-files.ts'
+import { PointRunner, type Bench } from './point-runner.ts'
+import { requestKey } from './recipes.ts'
+import type { Control, SearchRequest, SweepOutcome } from './requests.ts'
+import type { Point } from './tasks.ts'
+
+/** Finds the Pareto front within a budget of points. Every point that it tries is saved. */
+export async function search(bench: Bench, request: SearchRequest, control: Control): Promise<SweepOutcome> {
+  const { source, vary, budget, seed = DEFAULT_SEED, confirm, limits } = request
+  const { store } = bench
+  const space = new Space(vary.length > 0 ? vary : axesOf(parseDesign(source.text, source.file)))
+  if (space.axes.length === 0)
+    throw new InputError('a search needs something to vary, such as --vary array.rows=4..256:4')
+  if (budget > LIMITS.sweepPoints)
+    throw new InputError(`the budget may be at most ${count(LIMITS.sweepPoints)} points`)
+  const pointOf = (at: number[]): Point => ({ source: 0, settings: space.settings(at) })
+  const goal = goalOf(bench, request, space)
+  const mode = goal.keys.includes('error') ? 'simulate' : 'estimate'
+  const runner = new PointRunner(bench, { sources: [source], mode, seed, limits })
+  runner.vet(space.size, (point) => pointOf(space.coordinates(point)))
+  const key = sha256(
+    JSON.stringify([requestKey(source, mode, seed), space.axes, request.minimize, request.where, budget]),
+  )
+  const sweep = store.sweeps.open(key, `search of ${space.axes.map(({ path }) => path).join(', ')}`)
+
+  const total = Math.min(budget, space.size)
+  const explorer = new Search(
+    space.axes.map(({ values }) => values.length),
+    budget,
+    seed,
+  )
+  const runOf = new Map<number[], number | undefined>()
+  let wrong = 0
+  for (let points = explorer.propose(); points.length > 0; points = explorer.propose()) {
+    const tried = points
+    const ids = await runner.run(sweep, tried.length, (index) => pointOf(tried[index]), total, control)
+    const runs = ids.map((id) => (id === undefined ? undefined : store.runs.summary(id)))
+    for (const [index, at] of tried.entries()) runOf.set(at, ids[index])
+    wrong += runs.filter((run) => run?.passed === false).length
+    explorer.learn(
+      tried,
+      runs.map((run) => (run && run.passed !== false ? goal.score(run) : undefined)),
+    )
+  }
+  const { front } = explorer
+  let ids = front.map((at) => runOf.get(at))
+  const { invalid, reused } = runner
+  let failed = wrong + runner.unfinished
+  if (confirm && mode === 'estimate') {
+    const simulator = new PointRunner(bench, { sources: [source], mode: 'simulate', seed, limits })
+    const simulated = await simulator.run(
+      sweep,
+      front.length,
+      (index) => pointOf(front[index]),
+      front.length,
+      control,
+    )
+    failed += simulated.filter((id) => id === undefined || store.runs.summary(id).passed === false).length
+    ids = ids.map((id, index) => simulated[index] ?? id)
+    invalid.push(...simulator.invalid)
+  }
+  return { sweep, runs: ids.filter((id) => id !== undefined), points: total, reused, failed, invalid }
+}
+
+/** The objectives and the constraints, read against the design's own parameters. */
+function goalOf(
+  { root }: Bench,
+  { source, minimize, where }: SearchRequest,
+  space: Space,
+): { keys: string[]; score(run: RunFigures): Score } {
+  const own = loaderFor({ root }).load(source).job?.system.parameters
+  const parameters = own && [...Object.keys(own), ...space.axes.flatMap(({ path }) => path.split('+'))]
+  const reading = <Value>(
+    flag: string,
+    text: string,
+    read: (text: string, known?: string[]) => Value,
+  ): Value => {
+    try {
+      return read(text, parameters)
+    } catch (error) {
+      throw error instanceof Refusal ? new InputError(error.message, { file: flag }) : error
+    }
+  }
+  if (minimize.length === 0)
+    throw new InputError('a search needs objectives, such as --minimize latency,area')
+  const objectives = minimize.map((typed) => reading('--minimize', typed.trim(), measureKey))
+  const constraints = where.map((text) => reading('--where', text, parseConstraint))
+  const valueOf = (run: RunFigures, key: string): number => {
+    const value = figureOf(run, key)
+    if (typeof value === 'number') return key === 'utilization' ? -value : value
+    const cause = value === null ? `this design has no ${key} in ${run.technology}` : `${key} is not a number`
+    throw new InputError(`${cause}, so it cannot be minimised`, { file: '--minimize' })
+  }
+  return {
+    keys: [...objectives, ...constraints.flatMap(({ keys }) => keys)],
+    score: (run) => ({
+      objectives: objectives.map((key) => valueOf(run, key)),
+      violation: constraints.reduce((sum, constraint) => sum + constraint.violation(run), 0),
+    }),
+  }
+}

@@ -1,0 +1,125 @@
+// The work that worker threads do. Arguments and values are plain data.
+import { publishedRows, type PublishedRow } from '../../core/blocks/reproduce.ts'
+import type { Share, TunedStepping } from '../../core/blocks/block.ts'
+import type { Counts } from '../../core/blocks/schedule.ts'
+import type { DesignSource, Setting } from '../../core/design/design.ts'
+import type { SimulationLimits } from '../../core/limits.ts'
+import { storeOver, type Tensor } from '../../core/numeric/tensor.ts'
+import { InputError, RunFailure } from '../../core/problems.ts'
+import { estimate } from '../../core/sim/assemble.ts'
+import type { Job, Loader } from '../../core/sim/job.ts'
+import type { Mode } from '../../core/sim/result.ts'
+import { simulate, Simulation, sinceLast, type Stepped } from '../../core/sim/simulate.ts'
+import { refuseExcess } from '../../core/sim/work.ts'
+import type { PackedRun } from '../../db/packing.ts'
+import { DiskFiles, loaderFor, type Loading } from './design-files.ts'
+import { packRun } from './recipes.ts'
+
+/** `id` is new for each request. A thread keeps what it has loaded for as long as it stays the same. */
+interface Request extends Loading {
+  id: string
+  seed: number
+}
+
+export interface SimulationRequest extends Request {
+  source: DesignSource
+  outputs: boolean
+  tensors: boolean
+  /** One counter of the cycles that all threads have stepped. */
+  stepped: BigInt64Array
+}
+
+export interface PointsRequest extends Request {
+  sources: DesignSource[]
+  mode: Mode
+  limits?: Partial<SimulationLimits>
+}
+
+/** A design of the request, with settings after its own. */
+export interface Point {
+  source: number
+  settings: Setting[]
+}
+
+export type PointOutcome = { run: PackedRun } | { reason: string; hasRun: boolean }
+
+let loaded: { id: string; files: DiskFiles; loader: Loader; job?: Job } | undefined
+
+function loadedFor(request: Request): NonNullable<typeof loaded> {
+  if (loaded?.id !== request.id) {
+    const files = new DiskFiles(request.root)
+    loaded = { id: request.id, files, loader: loaderFor(request, files) }
+  }
+  return loaded
+}
+
+function simulationOf(request: SimulationRequest): {
+  job: Job
+  simulation: Simulation
+  progress(cycles: number): void
+} {
+  const { source, seed, outputs, tensors, stepped } = request
+  const known = loadedFor(request)
+  const job = (known.job ??= known.loader.job(source))
+  const progress = (cycles: number): void => void Atomics.add(stepped, 0, BigInt(cycles))
+  return { job, progress, simulation: new Simulation(job, { seed, outputs, tensors, progress }) }
+}
+
+function sharedSums(
+  job: Job,
+  index: number,
+  buffer: SharedArrayBuffer,
+): { tuned: TunedStepping; sums: Tensor } {
+  const { tuned, numerics } = job.steps[index].plan
+  if (!tuned) throw new TypeError('only a tuned op is cut into shares')
+  const format = numerics.accumulator
+  return { tuned, sums: { kind: 'dense', format, shape: tuned.sumsShape, data: storeOver(format, buffer) } }
+}
+
+export function sourceOf(sources: DesignSource[], { source, settings }: Point): DesignSource {
+  return { ...sources[source], settings: [...(sources[source].settings ?? []), ...settings] }
+}
+
+export const TASKS = {
+  ops(request: SimulationRequest, indices: number[]): Stepped[] {
+    const { simulation } = simulationOf(request)
+    return indices.map((index) => simulation.run(index))
+  },
+
+  share(request: SimulationRequest, index: number, share: Share, buffer: SharedArrayBuffer): Counts {
+    const { job, simulation, progress } = simulationOf(request)
+    const { tuned, sums } = sharedSums(job, index, buffer)
+    return tuned.step(simulation.operands(index), sums, share, sinceLast(progress))
+  },
+
+  /** Checks an op whose shares have all been stepped. */
+  judge(request: SimulationRequest, index: number, counts: Counts, buffer: SharedArrayBuffer): Stepped {
+    const { job, simulation } = simulationOf(request)
+    const { tuned, sums } = sharedSums(job, index, buffer)
+    const operands = simulation.operands(index)
+    return simulation.judge(index, operands, tuned.outcome(operands, sums), counts)
+  },
+
+  points(request: PointsRequest, points: Point[]): PointOutcome[] {
+    const { sources, mode, seed, limits } = request
+    const { loader, files } = loadedFor(request)
+    return points.map((point) => {
+      const source = sourceOf(sources, point)
+      try {
+        const job = loader.job(source)
+        if (mode === 'simulate') refuseExcess(job, limits)
+        const result = mode === 'simulate' ? simulate(job, { seed }) : estimate(job, seed)
+        return { run: packRun(job, source, result, files.usedBy(job)) }
+      } catch (error) {
+        if (error instanceof RunFailure) return { reason: error.message, hasRun: true }
+        if (error instanceof InputError)
+          return { reason: error.problems.map(({ message }) => message).join('; '), hasRun: false }
+        throw error
+      }
+    })
+  },
+
+  published: (type: string): PublishedRow[] => publishedRows(type),
+}
+
+export type Tasks = typeof TASKS
