@@ -38,8 +38,8 @@ export default defineConfig({
       outDir: at('out/renderer'),
       emptyOutDir: true,
       minify: true,
-      // The web front also serves browsers that are older than Electron's.
-      target: ['chrome120', 'firefox128', 'safari17.5'],
+      // The web front also serves browsers older than Electron's. This is the first with light-dark() in CSS.
+      target: 'chrome123',
       chunkSizeWarningLimit: 5000,
       rolldownOptions: { input: at('renderer/index.html') },
     },

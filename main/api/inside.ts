@@ -26,6 +26,7 @@ export function insideOf({ system, steps }: Job, id: string): Inside {
         ? { step, name: op.name, cycles: countsOf(plan.schedule).cycles, layout: plan.layout }
         : [],
     ),
+    hasVerilog: block.hardware.verilog !== undefined,
     structure: block.kind === 'unit' ? block.hardware.structure?.() : undefined,
   }
 }

@@ -55,6 +55,7 @@ export interface Inside {
   /** The ops of the workload that run on the block. */
   steps: { step: number; name: string; cycles: number; layout: Layout }[]
   structure?: UnitStructure
+  hasVerilog: boolean
 }
 
 export interface Frame {

@@ -64,9 +64,9 @@ const columnItems = computed(() =>
 const exports = exportItems(() =>
   (comparison.picked.length > 0 ? comparison.picked : comparison.listed).map(({ id }) => id),
 )
-const example = session.start.examples
-  .filter(({ text }) => /^sweep:/m.test(text))
-  .sort((x, y) => Number(/dataflow/.test(y.name)) - Number(/dataflow/.test(x.name)))[0]
+const sweepExamples = session.start.examples.filter(({ text }) => /^sweep:/m.test(text))
+/** Sizes and dataflows of an array are the trade-off that most people come for. */
+const example = sweepExamples.find(({ text }) => /\.dataflow:/.test(text)) ?? sweepExamples[0]
 
 function runExample(): Promise<void> {
   return sweeps.start({

@@ -108,7 +108,7 @@ const exports = (['svg', 'png'] as const).map((format) => ({
         :key="isLit"
         fill="none"
         :stroke="isLit ? session.theme.accent : session.theme.wire"
-        :stroke-opacity="isLit ? Math.max(0.14, Math.min(0.8, 4 / Math.sqrt(layer.length + 1))) : 0.1"
+        :stroke-opacity="isLit ? Math.max(0.14, Math.min(0.8, 4 / Math.sqrt(layer.length + 1))) : 0.2"
       >
         <polyline v-for="(points, index) in layer" :key="index" :points />
       </g>

@@ -154,7 +154,7 @@ th.caption {
 }
 .value {
   display: inline-block;
-  min-width: 72px;
+  min-width: 92px;
 }
 .diff {
   height: 400px;

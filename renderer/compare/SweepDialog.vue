@@ -2,6 +2,7 @@
 import { Plus, X } from '@lucide/vue'
 import { computed } from 'vue'
 import { count } from '../../core/design/display.ts'
+import { setField } from '../../core/design/edit-design.ts'
 import { parseConstraint } from '../../core/explore/constraint.ts'
 import { parseValues } from '../../core/explore/space.ts'
 import { FIGURES } from '../../core/explore/summary.ts'
@@ -21,7 +22,7 @@ const [session, documents, sweeps, runner] = [useSession(), useDocuments(), useS
 const document = documents.active ?? documents.all[0]
 const form = formFor(document)
 const variables = variablesOf(document.design)
-const others = documents.all.filter((other) => other !== document)
+const others = documents.all.filter((other) => other !== document && other.isReadable)
 const isSearch = computed(() => form.kind === 'Search')
 
 function attempt<Value>(work: () => Value): { value?: Value; refusal?: string } {
@@ -42,11 +43,16 @@ const vary = computed(() =>
     .filter(({ path }) => path.trim() !== '')
     .map(({ path, values }) => ({ path: path.trim(), values })),
 )
-const sources = computed(() =>
-  [document, ...others.filter(({ model }) => !isSearch.value && form.others.includes(model.id))].map(
-    sourceOf,
-  ),
-)
+const sources = computed(() => {
+  const workload = form.sharesWorkload ? document.design.fields.get('workload')?.value : undefined
+  const ticked = others.filter(({ model }) => !isSearch.value && form.others.includes(model.id)).map(sourceOf)
+  return [
+    sourceOf(document),
+    ...ticked.map((source) =>
+      workload ? { ...source, text: setField(source.text, 'workload', workload) } : source,
+    ),
+  ]
+})
 const points = computed(() =>
   sizes.value.reduce((product, { value = 1 }) => product * value, sources.value.length),
 )
@@ -174,6 +180,10 @@ function start(): void {
           ><input v-model="form.others" type="checkbox" :value="other.model.id" /> {{ titleOf(other) }}</label
         >
       </fieldset>
+      <label v-if="sources.length > 1" class="row"
+        ><input v-model="form.sharesWorkload" type="checkbox" /> Give them all the workload of
+        {{ documents.title }}, so that they meet on one chart</label
+      >
       <label class="row">
         Each point is
         <select v-model="form.mode">

@@ -13,6 +13,7 @@ export interface SweepForm {
   mode: Mode
   /** The models of other open designs that run at every point too. */
   others: string[]
+  sharesWorkload: boolean
   minimize: string[]
   where: string
   budget: number
@@ -43,6 +44,7 @@ export function formFor(document: OpenDesign): SweepForm {
     axes: own.length > 0 ? own : [{ path: first?.path ?? '', values: first?.values ?? '' }],
     mode: 'estimate',
     others: [],
+    sharesWorkload: true,
     minimize: ['area', 'latency'],
     where: '',
     budget: 500,

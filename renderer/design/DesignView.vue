@@ -58,11 +58,11 @@ async function goTo(place: Place): Promise<void> {
       <template #actions><button class="button" @click="files.revert()">Load it</button></template>
     </NoticeLine>
     <InsideView v-if="editing.inside !== undefined" :key="editing.inside" :block="editing.inside" :is-shown />
-    <SplitPane v-show="editing.inside === undefined" name="design" direction="vertical" :share="72">
+    <SplitPane v-show="editing.inside === undefined" name="design" direction="vertical" :share="74">
       <template #first>
         <div class="top fill">
           <BlockPalette @add="schematic?.addInView($event)" />
-          <SplitPane name="schematic" direction="horizontal" :share="67">
+          <SplitPane name="schematic" direction="horizontal" :share="66">
             <template #first><SchematicPane ref="schematic" /></template>
             <template #second>
               <section class="column fill surface" aria-label="Configuration">

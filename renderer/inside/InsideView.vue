@@ -67,7 +67,7 @@ onMounted(() => back.value?.focus())
           </option>
         </select>
       </label>
-      <button v-if="!isCarrier" class="button" @click="runner.exportVerilog(block)">
+      <button v-if="inside?.hasVerilog" class="button" @click="runner.exportVerilog(block)">
         <FileCode /> Export Verilog
       </button>
     </div>

@@ -30,11 +30,7 @@ const step = ref(56)
 const span = computed(() => Math.max(2, Math.floor(size.value.width / step.value)))
 
 // The window of cycles turns like a page, when the cursor leaves it.
-const first = computed((before: number = 0) =>
-  props.cycle >= before && props.cycle < before + span.value
-    ? before
-    : Math.max(0, props.cycle - Math.floor(span.value / 4)),
-)
+const first = computed(() => props.cycle - (props.cycle % span.value))
 
 const load = coalesced(async () => {
   const { target, signals, radix } = props

@@ -9,10 +9,14 @@ const WIRE_PITCH = 14
 const PORT_LENGTH = 16
 
 type Pen = CanvasRenderingContext2D
+/** A text's anchor, and the share of its width that lies to the left of it. */
+type Place = [x: number, y: number, share: number]
 
 /** A colour for each label of a link, for the canvas and its legend. */
 export function linkColours({ links }: Layout, theme: Theme): Map<string, string> {
-  const labels = [...new Set(links.filter(({ kind }) => kind !== 'port').map(({ label }) => label))]
+  const labels = [
+    ...new Set(links.filter(({ kind, label }) => kind !== 'port' && label !== '').map(({ label }) => label)),
+  ]
   const palette = [2, 3, 5, 4, 6, 7].map((index) => theme.series[index])
   return new Map(labels.map((label, index) => [label, palette[index % palette.length]]))
 }
@@ -147,17 +151,16 @@ export function drawLabels(pen: Pen, camera: Camera, layout: Layout, theme: Them
   const taken = [...outlines]
   pen.textBaseline = 'middle'
   pen.textAlign = 'left'
-  /** Each place is the text's anchor, and the share of its width that lies to the left of it. */
-  const write = (text: string, places: [x: number, y: number, share: number][]): void => {
+  const write = (text: string, places: Place[]): void => {
     const { width } = pen.measureText(text)
-    const box = places
+    const free = places
       .map(([x, y, share]) => ({
         left: x - share * width,
         right: x + (1 - share) * width,
         top: y - 6,
         bottom: y + 6,
       }))
-      .find((own) =>
+      .filter((own) =>
         taken.every(
           (other) =>
             own.right + 3 < other.left ||
@@ -166,22 +169,32 @@ export function drawLabels(pen: Pen, camera: Camera, layout: Layout, theme: Them
             own.top > other.bottom,
         ),
       )
+    const box = free.find(({ left, right }) => left >= 0 && right <= camera.width) ?? free.at(0)
     if (!box) return
+    pen.clearRect(box.left - 2, box.top - 1, width + 4, 14)
     taken.push(box)
     pen.fillText(text, box.left, box.top + 6)
   }
   const ports = layout.links.filter((link) => link.kind === 'port')
   const gap = PORT_LENGTH + 6
+  const topOf = (group: string): number =>
+    outlines[layout.groups.findIndex(({ name }) => name === group)]?.top
   pen.font = `600 12px ${font}`
   pen.fillStyle = theme.text
   layout.groups.forEach(({ name, label }, index) => {
     const { left, top, right, bottom } = outlines[index]
     const has = (side: string): boolean => ports.some((link) => link.group === name && link.side === side)
     const [above, middle] = [top - (has('top') ? gap + 22 : 12), (top + bottom) / 2]
+    const over: Place[] = [[left, above, 0]]
+    const beside: Place[] = [
+      [left - 10 - (has('left') ? gap + 24 : 0), middle, 1],
+      [right + 10 + (has('right') ? gap + 24 : 0), middle, 0],
+    ]
+    const isFedFromAbove = layout.links.some(
+      (link) => link.kind === 'wire' && link.to[0] === name && topOf(link.from[0]) < top,
+    )
     write(label, [
-      [left, above, 0],
-      [left - 8 - (has('left') ? gap : 0), middle, 1],
-      [right + 8, middle, 0],
+      ...(isFedFromAbove ? [...beside, ...over] : [...over, ...beside]),
       [left, bottom + 12, 0],
       [left, above - 15, 0],
     ])

@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { FileCode, ScanSearch, X } from '@lucide/vue'
+import { ScanSearch, X } from '@lucide/vue'
 import { computed } from 'vue'
 import type { BlockEntry, Endpoint } from '../../core/design/design.ts'
 import { setParameter } from '../../core/design/edit-design.ts'
@@ -7,13 +7,12 @@ import { wireRefusal } from '../../core/design/wiring.ts'
 import { writtenName } from '../../core/formats/report/diagram.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useEditing, wireId } from '../design/editing.ts'
-import { useRunner } from '../results/runner.ts'
 import BlockGlyph from '../ui/BlockGlyph.vue'
 import IconButton from '../ui/IconButton.vue'
 import ParamField from './ParamField.vue'
 
 const props = defineProps<{ block: BlockEntry }>()
-const [documents, editing, runner] = [useDocuments(), useEditing(), useRunner()]
+const [documents, editing] = [useDocuments(), useEditing()]
 const definition = computed(() => props.block.definition)
 
 /** Each port with its wires, and the ports that it could be wired to. */
@@ -114,9 +113,6 @@ function rename({ target }: Event): void {
       Runs {{ definition.ops.map(({ op }) => op).join(', ') }}.
     </p>
     <p v-if="definition.source" class="muted">After {{ definition.source }}</p>
-    <div v-if="definition.kind === 'engine' || definition.kind === 'unit'">
-      <button class="button" @click="runner.exportVerilog(block.id)"><FileCode /> Export Verilog</button>
-    </div>
   </template>
 </template>
 

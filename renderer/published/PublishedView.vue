@@ -41,7 +41,9 @@ const tally = computed(() => {
 
 function differenceText({ ours, difference }: PublishedRow): string {
   const [amount, unit] = difference === null ? [ours, ''] : [100 * difference, ' %']
-  return Math.abs(amount) < 1e-9 ? '0' : `${amount < 0 ? '−' : '+'}${significant(Math.abs(amount), 2)}${unit}`
+  return Math.abs(difference ?? ours) < 1e-7
+    ? '0'
+    : `${amount < 0 ? '−' : '+'}${significant(Math.abs(amount), 2)}${unit}`
 }
 </script>
 

@@ -140,7 +140,7 @@ function addInView(type: string): void {
   const middle = flow.project({ x: size.value.width / 2, y: size.value.height / 2 })
   const steps = [0, -1, 1, -2, 2, -3, 3, -4, 4]
   const places = steps.flatMap((row) =>
-    steps.map((col): Position => [snap(middle.x - 80 + 240 * col), snap(middle.y - 64 + 80 * row)]),
+    steps.map((col): Position => [snap(middle.x - 80 + 224 * col), snap(middle.y - 64 + 80 * row)]),
   )
   const isFree = ([x, y]: Position): boolean =>
     boxes.value.every(
@@ -322,7 +322,7 @@ defineExpose({ addInView })
   gap: 0;
   border: 1px solid var(--line);
   border-radius: var(--radius);
-  background: var(--surface);
+  background-color: var(--surface);
 }
 .left {
   left: 8px;

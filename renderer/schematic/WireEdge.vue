@@ -25,13 +25,15 @@ const label = computed(() => {
 
 <template>
   <g class="wire" :class="{ limit: isLimit, unit: route.wire.to.port === 'pe' }">
-    <title v-if="traffic">{{ byteSize(traffic.bytes) }}, busy {{ percent(traffic.load) }} of the time</title>
+    <title v-if="traffic?.bytes">
+      {{ byteSize(traffic.bytes) }}, busy {{ percent(traffic.load) }} of the time
+    </title>
     <path class="reach" :d="path" />
     <path class="line" :d="path" :stroke-width="1.5 + 2 * Math.min(1, traffic?.load ?? 0)" />
     <path class="arrow" :d="arrowOf(route.points)" />
-    <text v-if="traffic && showsLoad" :x="label.x" :y="label.y + 4"
-      >{{ Math.round(100 * traffic.load) }}%</text
-    >
+    <text v-if="traffic?.bytes && showsLoad" :x="label.x" :y="label.y + 4">{{
+      traffic.load > 0 ? `${Math.ceil(100 * traffic.load)} %` : byteSize(traffic.bytes)
+    }}</text>
   </g>
 </template>
 

@@ -63,8 +63,60 @@ export function numberAxis(
     nameTextStyle: { color: theme.muted, fontWeight: 500, fontSize: 11 },
     axisLine: { show: false },
     axisTick: { show: false },
-    axisLabel: { color: theme.muted, fontSize: 11, formatter: text, hideOverlap: true },
+    axisLabel: labelsOf(theme, text),
     splitLine: { lineStyle: { color: theme.line } },
+  }
+}
+
+function labelsOf(theme: Theme, text: (value: number) => string): object {
+  return {
+    color: theme.muted,
+    fontSize: 11,
+    formatter: (value: number) => (value === 0 ? '0' : text(value)),
+    hideOverlap: true,
+  }
+}
+
+/** It ends just past its values, and has ticks between the decades where it spans few. */
+export function logAxis(
+  theme: Theme,
+  name: string,
+  text: (value: number) => string,
+  values: number[],
+): object {
+  const [least, greatest] = values.reduce(
+    ([x, y], value) => [value < x ? value : x, value > y ? value : y],
+    [Infinity, 0],
+  )
+  const [low, high] = greatest > 0 ? [least, greatest].map(Math.log10) : [0, 1]
+  const margin = Math.max(0.02, (high - low) * 0.05)
+  const [min, max] = [10 ** (low - margin), 10 ** (high + margin)]
+  const decades = Array.from(
+    { length: Math.ceil(high - low + 2 * margin) + 2 },
+    (_, index) => 10 ** (Math.floor(low - margin) + index),
+  )
+  const every = (step: number): number[] => Array.from({ length: 9 / step }, (_, index) => 1 + index * step)
+  const ladders = [
+    [1],
+    [1, 3],
+    [1, 2, 5],
+    [1, 1.5, 2, 3, 5, 7],
+    every(1),
+    every(0.5),
+    every(0.2),
+    every(0.1),
+  ].map((steps) =>
+    decades
+      .flatMap((decade) => steps.map((step) => Number((step * decade).toPrecision(3))))
+      .filter((tick) => tick >= min && tick <= max),
+  )
+  const customValues = ladders.find(({ length }) => length >= 4) ?? ladders.at(-1)
+  return {
+    ...numberAxis(theme, name, text, true),
+    min,
+    max,
+    axisTick: { show: false, customValues },
+    axisLabel: { ...labelsOf(theme, text), customValues },
   }
 }
 

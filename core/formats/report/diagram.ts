@@ -5,7 +5,7 @@ import { matchName } from '../../names.ts'
 
 export const GRID = 16
 export const BLOCK_WIDTH = 160
-const COLUMN_PITCH = 240
+const COLUMN_PITCH = 224
 const ROW_GAP = 32
 
 export type Position = [x: number, y: number]
@@ -62,7 +62,7 @@ function boxOf(block: BlockEntry): Box {
       .map((port, index) => ({ ...port, y: 2 * GRID * (index + 1) })),
   )
   const height = Math.max(4 * GRID, (3.5 + rows.length) * GRID, ...ports.map(({ y }) => y + GRID))
-  return { id, definition, x: 0, y: 0, height: snap(height), rows, ports }
+  return { id, definition, x: 0, y: 0, height, rows, ports }
 }
 
 /** Engines in one column, what feeds them to the left, and what takes their results to the right. */
@@ -83,6 +83,7 @@ function arrange(boxes: Box[], allWires: WireEntry[]): void {
   }
   const engines = boxes.filter(({ definition }) => definition?.kind === 'engine')
   for (const { id } of engines) columns.set(id, 0)
+  for (const id of resultBuffers(byId, wires)) columns.set(id, 1)
   for (const step of [-1, 1] as const) for (const { id } of engines) spread(id, step, [id])
   for (const { id } of boxes) {
     if (columns.has(id)) continue
@@ -118,6 +119,21 @@ function arrange(boxes: Box[], allWires: WireEntry[]): void {
       settled.add(box.id)
     }
   }
+}
+
+/** Blocks that only take an engine's results and pass them off the chip, and so do not feed the engine in turn. */
+function resultBuffers(boxes: Map<string, Box>, wires: WireEntry[]): string[] {
+  const definitionOf = (id: string): Box['definition'] => boxes.get(id)?.definition
+  return [...Map.groupBy(wires, ({ to }) => to.block)]
+    .filter(
+      ([id, own]) =>
+        definitionOf(id)?.kind !== 'engine' &&
+        own.every(({ from }) => definitionOf(from.block)?.kind === 'engine'),
+    )
+    .map(([id]) => id)
+    .filter((id) =>
+      wires.every(({ from, to }) => from.block !== id || definitionOf(to.block)?.glyph === 'chip'),
+    )
 }
 
 function mean(values: number[]): number {

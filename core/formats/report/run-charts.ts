@@ -1,7 +1,7 @@
 import { areaText, engineering, percent, significant } from '../../design/display.ts'
 import { plainNumber } from '../../explore/compare.ts'
 import type { Result } from '../../sim/result.ts'
-import { frame, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
+import { frame, logAxis, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
 import type { Theme } from './theme.ts'
 
 /** Area or energy by block: a stacked bar for each run. Undefined where no block has any. */
@@ -47,7 +47,7 @@ export function rooflineChart(result: Result, theme: Theme): Chart | undefined {
   const outer = outermostMemory(result)
   const knees = outer ? engines.map(({ peak }) => peak / outer.bandwidth) : []
   const intensities = [...points.map(([intensity]) => intensity), ...knees]
-  const min = 10 ** Math.floor(Math.log10(Math.min(...intensities) / 2))
+  const min = 10 ** Math.floor(Math.log10(Math.min(...intensities) / 4))
   const max = 10 ** Math.ceil(Math.log10(Math.max(...intensities) * 2))
   const roofs = engines.map(({ id, peak }, index) => ({
     name: `${id}: ${engineering(peak, 'op/s')}${outer ? `, ${outer.id}: ${engineering(outer.bandwidth, 'B/s')}` : ''}`,
@@ -59,7 +59,14 @@ export function rooflineChart(result: Result, theme: Theme): Chart | undefined {
   return {
     ...frame(theme, ['Ops', ...roofs.map(({ name }) => name)]),
     xAxis: { ...numberAxis(theme, 'Operations per byte of outer traffic', plainNumber, true), min, max },
-    yAxis: numberAxis(theme, '', (value) => engineering(value, 'op/s'), true),
+    yAxis: logAxis(
+      theme,
+      '',
+      (value) => engineering(value, 'op/s'),
+      [...points, ...roofs.flatMap(({ data }) => data)]
+        .map(([, speed]) => speed)
+        .concat(engines.map(({ peak }) => peak / 10)),
+    ),
     series: [
       {
         type: 'scatter',

@@ -3,7 +3,7 @@ import { significant } from '../../design/display.ts'
 import { measureOf, measureText, runTitle, varyingParameters } from '../../explore/compare.ts'
 import { paretoFront } from '../../explore/pareto.ts'
 import { figureOf, type RunSummary } from '../../explore/summary.ts'
-import { frame, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
+import { frame, logAxis, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
 import { RAMP, type Theme } from './theme.ts'
 
 export interface TradeoffView {
@@ -145,39 +145,19 @@ function scaleOf(runs: RunSummary[], key: string, isLog: boolean, { baseline }: 
   }
   const base = baseline && figureOf(baseline, key)
   const divisor = typeof base === 'number' && base > 0 ? base : undefined
-  return {
-    place(run) {
-      const value = figureOf(run, key)
-      return typeof value === 'number' && (value > 0 || !isLog) ? value / (divisor ?? 1) : NaN
-    },
-    axis: (theme) => ({
-      ...(divisor
-        ? numberAxis(
-            theme,
-            `${label}, relative to #${baseline?.id}`,
-            (value) => `${significant(value)}×`,
-            isLog,
-          )
-        : numberAxis(theme, label, text, isLog)),
-      ...(isLog ? LOG_EXTENT : { scale: true, boundaryGap: ['4%', '4%'] }),
-    }),
+  const place = (run: RunSummary): number => {
+    const value = figureOf(run, key)
+    return typeof value === 'number' && (value > 0 || !isLog) ? value / (divisor ?? 1) : NaN
   }
-}
-
-/** Ends a logarithmic axis just past its data, where whole decades would leave most of it empty. */
-const LOG_EXTENT = {
-  min: ({ min }: { min: number }) => roundNumber(min / 1.1, 'below'),
-  max: ({ max }: { max: number }) => roundNumber(max * 1.1, 'above'),
-  minorSplitLine: { show: true, lineStyle: { color: 'rgba(128,138,155,0.09)' } },
-  minorTick: { splitNumber: 9 },
-}
-
-function roundNumber(value: number, side: 'below' | 'above'): number {
-  const steps = [1, 2, 3, 5, 7, 10].map((step) => step * 10 ** Math.floor(Math.log10(value)))
-  return (
-    (side === 'below' ? steps.findLast((step) => step <= value) : steps.find((step) => step >= value)) ??
-    value
-  )
+  const name = divisor ? `${label}, relative to #${baseline?.id}` : label
+  const write = divisor ? (value: number): string => `${significant(value)}×` : text
+  return {
+    place,
+    axis: (theme) =>
+      isLog
+        ? logAxis(theme, name, write, runs.map(place))
+        : { ...numberAxis(theme, name, write), scale: true, boundaryGap: ['4%', '4%'] },
+  }
 }
 
 interface Classes {
