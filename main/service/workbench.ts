@@ -33,6 +33,16 @@ export interface WorkbenchOptions {
   threads?: number
 }
 
+/** A run that ended, but that the database could not take. */
+export class Unsaved extends InputError {
+  readonly result: Result
+
+  constructor(problems: Problem[], result: Result) {
+    super(problems)
+    this.result = result
+  }
+}
+
 /** A simulation of less weighted work than this ends sooner than a thread would start. */
 const WORTH_A_THREAD = 3e5
 
@@ -160,10 +170,14 @@ export class Workbench implements Bench {
         if (tensors) await onOutputs?.(job.steps[index].op.name, tensors)
     }
     const result = assemble(job, seed, stepped)
-    if (store)
-      [result.run] = store.runs.add([
-        packRun(job, source, result, loading.pinned?.files ?? files.usedBy(job)),
-      ])
+    try {
+      if (store)
+        [result.run] = store.runs.add([
+          packRun(job, source, result, loading.pinned?.files ?? files.usedBy(job)),
+        ])
+    } catch (error) {
+      throw error instanceof InputError ? new Unsaved(error.problems, result) : error
+    }
     return result
   }
 }

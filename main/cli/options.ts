@@ -1,0 +1,134 @@
+import { existsSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { InvalidArgumentError, Option, type Command } from 'commander'
+import type { DesignSource } from '../../core/design/design.ts'
+import { choice, integer, real, size, type Param } from '../../core/design/params.ts'
+import { parseSetting } from '../../core/design/settings.ts'
+import { LIMITS, type SimulationLimits } from '../../core/limits.ts'
+import { matchName } from '../../core/names.ts'
+import { InputError, Refusal } from '../../core/problems.ts'
+import type { Mode } from '../../core/sim/result.ts'
+import { NETWORK_NAMES } from '../../core/workload/networks/index.ts'
+import { readText } from '../service/files.ts'
+import type { Control } from '../service/requests.ts'
+import { Workbench } from '../service/workbench.ts'
+import { clearProgress, progressBar } from './terminal.ts'
+
+/** A flag's value, read as a design's parameter would be. */
+export function reader<Value>(param: Param<Value>): (typed: string) => Value {
+  return (typed) => {
+    try {
+      return param.read(typed)
+    } catch (error) {
+      throw error instanceof Refusal ? new InvalidArgumentError(error.message) : error
+    }
+  }
+}
+
+export function whole(min: number, max: number): (typed: string) => number {
+  return reader(integer({ help: '', min, max }))
+}
+
+export function oneOf<const Name extends string>(...options: Name[]): (typed: string) => Name {
+  return reader(choice({ help: '', options }))
+}
+
+export function gather(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}
+
+export interface SourceOptions {
+  workload?: string
+  set?: string[]
+  dim?: string[]
+}
+
+export function withSourceOptions(command: Command): Command {
+  return command
+    .option(
+      '--workload <name|file>',
+      `in place of the design's: ${NETWORK_NAMES.join(', ')}, or a .yaml, .csv or .onnx file`,
+    )
+    .option('--set <path=value>', 'change a parameter, such as array.rows=32 (repeatable)', gather)
+    .option('--dim <name=size>', "the size of an ONNX model's symbolic dimension (repeatable)", gather)
+}
+
+export function sourceOf(file: string, { workload, set = [], dim = [] }: SourceOptions): DesignSource {
+  const isFile =
+    workload !== undefined &&
+    !matchName(workload, NETWORK_NAMES) &&
+    (/[\\/.]/.test(workload) || existsSync(workload))
+  const sizeOf = (typed: string): [string, number] => {
+    const { path, value } = parseSetting(typed)
+    if (Number.isInteger(Number(value)) && Number(value) >= 1 && Number(value) <= LIMITS.opSize)
+      return [path, Number(value)]
+    throw new InputError('expected a whole number above 0, as in --dim sequence=128', { file: typed })
+  }
+  return {
+    text: readText(file),
+    file,
+    settings: set.map(parseSetting),
+    workload: isFile ? resolve(workload) : workload,
+    dimensions: dim.length > 0 ? Object.fromEntries(dim.map(sizeOf)) : undefined,
+  }
+}
+
+export interface WorkOptions {
+  seed?: number
+  jobs?: number
+  maxMemory?: number
+  maxWork?: number
+  json?: boolean
+}
+
+export function withWorkOptions(command: Command): Command {
+  return command
+    .option('--seed <n>', 'for random operands (default: 1)', whole(0, Number.MAX_SAFE_INTEGER))
+    .option('--jobs <n>', 'worker threads (default: one for each core)', whole(1, 1024))
+    .option(
+      '--max-memory <size>',
+      "raise the limit on one op's operands, such as 8GiB",
+      reader(size({ help: '', min: 1, max: 2 ** 50 })),
+    )
+    .option(
+      '--max-work <steps>',
+      'raise the limit on simulated element-steps, such as 1e12',
+      reader(real({ help: '', min: 1, max: 1e30 })),
+    )
+    .option('--json', 'print JSON')
+}
+
+export function modeOption(fallback: Mode): Option {
+  return new Option('--mode <simulate|estimate>', 'step the registers on real values, or walk the schedule')
+    .argParser(oneOf('simulate', 'estimate'))
+    .default(fallback)
+}
+
+export function limitsOf({ maxMemory, maxWork }: WorkOptions): Partial<SimulationLimits> {
+  return { operandBytes: maxMemory, elementSteps: maxWork }
+}
+
+export function runId(typed: string): number {
+  if (/^#?\d{1,15}$/.test(typed)) return Number(typed.replace('#', ''))
+  throw new InputError(`expected the number of a run, got "${typed}"; "systole runs" lists them`)
+}
+
+/** Gives a command its workbench, a progress bar that counts `unit`, and a signal that Ctrl-C aborts. */
+export async function withWorkbench(
+  command: Command,
+  work: (workbench: Workbench, control: Control) => Promise<void> | void,
+  unit = 'cycles',
+): Promise<void> {
+  const { db, jobs } = command.optsWithGlobals<{ db?: string; jobs?: number }>()
+  const workbench = new Workbench({ database: db, threads: jobs })
+  const interrupt = new AbortController()
+  const abort = (): void => interrupt.abort()
+  process.on('SIGINT', abort).on('SIGTERM', abort)
+  try {
+    await work(workbench, { signal: interrupt.signal, onProgress: progressBar(unit) })
+  } finally {
+    clearProgress()
+    await workbench.close()
+    process.off('SIGINT', abort).off('SIGTERM', abort)
+  }
+}

@@ -1,0 +1,179 @@
+import { extname } from 'node:path'
+import type { Command } from 'commander'
+import { technologyFromJson } from '../../core/cost/technologies.ts'
+import { count, significant } from '../../core/design/display.ts'
+import { compareRuns, runTitle } from '../../core/explore/compare.ts'
+import { parseConstraint } from '../../core/explore/constraint.ts'
+import type { RunSummary } from '../../core/explore/summary.ts'
+import { matchName } from '../../core/names.ts'
+import { InputError, Refusal } from '../../core/problems.ts'
+import { mergeInto } from '../../db/merge.ts'
+import { toJson } from '../../db/packing.ts'
+import type { Store } from '../../db/store.ts'
+import { writeAtomically } from '../service/files.ts'
+import type { Workbench } from '../service/workbench.ts'
+import { gather, oneOf, runId, withWorkbench } from './options.ts'
+import { resultText, runsTable } from './summary.ts'
+import { print, stream, table, tell } from './terminal.ts'
+
+const FORMATS = ['csv', 'json', 'html', 'md'] as const
+const WHERE = "only runs that meet a constraint, such as 'area<2' (repeatable)"
+
+interface ExportOptions {
+  format?: (typeof FORMATS)[number]
+  out?: string
+  ops?: boolean
+  where?: string[]
+}
+
+/** A JSON list of results, read one at a time, since a sweep's may be larger than memory. */
+export function* resultsJson({ runs }: Store, ids: number[]): Iterable<string> {
+  yield '['
+  for (const [index, id] of ids.entries()) yield `${index > 0 ? ',' : ''}\n${JSON.stringify(runs.result(id))}`
+  yield '\n]\n'
+}
+
+function chosen({ runs }: Store, ids: string[], where: string[] = []): RunSummary[] {
+  try {
+    const constraints = where.map((text) => parseConstraint(text))
+    const named = ids.length > 0 ? ids.map((id) => runs.summary(runId(id))) : runs.list()
+    return named.filter((run) => constraints.every((constraint) => constraint.holds(run)))
+  } catch (error) {
+    throw error instanceof Refusal ? new InputError(error.message, { file: '--where' }) : error
+  }
+}
+
+export function addSavedCommands(program: Command): void {
+  program
+    .command('runs')
+    .description('list the saved runs')
+    .option('--where <constraint>', WHERE, gather)
+    .option('--json', 'print a list of results')
+    .action(({ json, where }: { json?: boolean; where?: string[] }, command: Command) =>
+      withWorkbench(command, async ({ store }) => {
+        const runs = chosen(store, [], where)
+        if (json)
+          await stream(
+            resultsJson(
+              store,
+              runs.map(({ id }) => id),
+            ),
+          )
+        else
+          print(
+            runs.length > 0
+              ? runsTable(runs)
+              : where
+                ? 'No run meets that.'
+                : 'No runs are saved yet; "systole run <design>" saves one.',
+          )
+      }),
+    )
+
+  program
+    .command('show <id>')
+    .description('print a saved run')
+    .option('--json', 'print JSON')
+    .option('--design', 'print a design that gives this run')
+    .action((id: string, { json, design }: { json?: boolean; design?: boolean }, command: Command) =>
+      withWorkbench(command, async (workbench) => {
+        const run = workbench.store.runs.get(runId(id))
+        if (design) await stream([workbench.designOf(run)])
+        else print(json ? toJson(run.result, 2) : resultText(run.result))
+        for (const warning of run.result.warnings) tell(`warning: ${warning}`)
+        for (const file of workbench.changedFiles(run))
+          tell(`warning: ${file} has changed since this run read it`)
+      }),
+    )
+
+  program
+    .command('compare <id...>')
+    .description('set runs side by side, with ratios to the first')
+    .option('--json', 'print a list of results')
+    .action((ids: string[], { json }: { json?: boolean }, command: Command) =>
+      withWorkbench(command, async ({ store }) => {
+        const runs = chosen(store, ids)
+        const { figures, parameters, warnings } = compareRuns(runs)
+        const rows = [...figures, ...parameters.filter(({ differs }) => differs)].map(
+          ({ label, texts, ratios }) => [
+            label,
+            ...texts.map((text, at) =>
+              at > 0 && ratios[at] !== null ? `${text} (×${significant(ratios[at])})` : text,
+            ),
+          ],
+        )
+        if (json)
+          await stream(
+            resultsJson(
+              store,
+              runs.map(({ id }) => id),
+            ),
+          )
+        else print(table([['', ...runs.map(runTitle)], ...rows]))
+        for (const warning of warnings) tell(`warning: ${warning}`)
+      }),
+    )
+
+  program
+    .command('merge <db...>')
+    .description('add the runs of other databases to this one')
+    .action((files: string[], _, command: Command) =>
+      withWorkbench(command, ({ store }) => {
+        for (const file of files) {
+          const { added, known } = mergeInto(store, file)
+          print(
+            `${file}: ${count(added)} runs added${known > 0 ? `, ${count(known)} were here already` : ''}`,
+          )
+        }
+      }),
+    )
+
+  program
+    .command('export [id...]')
+    .description('write a table or a report of runs; of all where none is named')
+    .option('--format <csv|json|html|md>', "default: by the file's ending, or csv", oneOf(...FORMATS))
+    .option('--out <file>', 'default: standard output')
+    .option('--ops', 'in CSV, a row for each op')
+    .option('--where <constraint>', WHERE, gather)
+    .action((ids: string[], options: ExportOptions, command: Command) =>
+      withWorkbench(command, async (workbench) => {
+        const runs = chosen(workbench.store, ids, options.where)
+        if (runs.length === 0)
+          throw new InputError('there are no runs to export; "systole run <design>" saves one')
+        const pieces = await exported(workbench, runs, options)
+        if (options.out === undefined || options.out === '-') return stream(pieces)
+        await writeAtomically(options.out, pieces)
+        tell(`Wrote ${count(runs.length)} run${runs.length === 1 ? '' : 's'} to ${options.out}.`)
+      }),
+    )
+}
+
+async function exported(
+  workbench: Workbench,
+  runs: RunSummary[],
+  { format, out = '', ops }: ExportOptions,
+): Promise<Iterable<string>> {
+  const { store } = workbench
+  const kind = format ?? matchName(extname(out).slice(1), FORMATS) ?? 'csv'
+  if (kind === 'json')
+    return resultsJson(
+      store,
+      runs.map(({ id }) => id),
+    )
+  if (kind === 'csv') {
+    const { opsCsv, runsCsv } = await import('../../core/formats/runs-csv.ts')
+    return [ops ? opsCsv(runs.map(({ id }) => store.runs.result(id))) : runsCsv(runs)]
+  }
+  // The charts' library takes a while to load, so only reports do.
+  const { htmlReport, markdownReport } = await import('../../core/formats/report/index.ts')
+  const reported = runs.map((summary) => {
+    const run = store.runs.get(summary.id)
+    return {
+      summary,
+      result: run.result,
+      designText: workbench.designOf(run),
+      technology: technologyFromJson(run.recipe.technology),
+    }
+  })
+  return [(kind === 'html' ? htmlReport : markdownReport)(reported)]
+}

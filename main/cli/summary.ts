@@ -1,0 +1,119 @@
+import { areaText, count, engineering, percent, significant } from '../../core/design/display.ts'
+import { measureText, varyingParameters } from '../../core/explore/compare.ts'
+import type { RunSummary } from '../../core/explore/summary.ts'
+import type { OpResult, Result, Stats } from '../../core/sim/result.ts'
+import { table } from './terminal.ts'
+
+const MOST_PARAMETERS = 6
+
+function checkText({ check, ops }: Result): string {
+  if (!check) return 'none: an estimate computes no values'
+  if (!check.passed) return 'FAILED'
+  const methods = [...new Set(ops.map((op) => op.check?.method))]
+  const how = methods.length <= 2 ? ` (${methods.join('; ')})` : ''
+  return ops.length === 0
+    ? 'nothing to check'
+    : `passed, ${check.maxError === 0 ? 'exactly' : `error ${significant(check.maxError, 2)}`}${how}`
+}
+
+function statsText(stats: Stats): string {
+  const text = (value: Stats[string]): string => {
+    if (Array.isArray(value))
+      return value.length === 0
+        ? 'none'
+        : `${significant(value[0])} … ${significant(value[value.length - 1])}`
+    if (typeof value !== 'number') return String(value).replace(/\n.*/s, ' …')
+    return Number.isInteger(value) ? count(value) : significant(value)
+  }
+  return Object.entries(stats)
+    .map(([name, value]) => `${name} ${text(value)}`)
+    .join(', ')
+}
+
+function opsTable(ops: OpResult[]): string {
+  const rows = ops.map((op) => [
+    op.repeat > 1 ? `${op.name} ×${op.repeat}` : op.name,
+    `${op.op} on ${op.block}`,
+    count(op.cycles),
+    count(op.stallCycles),
+    percent(op.utilization),
+    engineering(op.latencySeconds, 's'),
+    engineering(op.energyJoules, 'J'),
+  ])
+  return table(
+    [['op', '', 'cycles', 'stalls', 'utilisation', 'latency', 'energy'], ...rows],
+    (column) => column >= 2,
+  )
+}
+
+/** One run, for reading. */
+export function resultText(result: Result): string {
+  const { run, area, ops } = result
+  const totals = [
+    ['cycles', `${count(result.cycles)} (${count(result.stallCycles)} stalled)`],
+    ['latency', engineering(result.latencySeconds, 's')],
+    ['area', areaText(area.value, area.unit)],
+    [
+      'energy',
+      result.energyJoules === null
+        ? '—'
+        : `${engineering(result.energyJoules, 'J')} (${engineering(result.powerWatts, 'W')})`,
+    ],
+    [
+      'throughput',
+      `${engineering(result.opsPerSecond, 'OPS')}${result.opsPerJoule === null ? '' : ` (${engineering(result.opsPerJoule, 'OPS/W')})`}`,
+    ],
+    ['utilisation', percent(result.utilization)],
+    ['check', checkText(result)],
+  ]
+  const blocks = Object.entries(result.blocks).map(([id, block]) => [
+    id,
+    block.type,
+    areaText(block.area, area.unit),
+    engineering(block.energyJoules, 'J'),
+    percent(block.load),
+  ])
+  const stats =
+    ops.length > 4
+      ? []
+      : ops.filter((op) => Object.keys(op.stats).length > 0).map((op) => `${op.name}: ${statsText(op.stats)}`)
+  const sections = [
+    `${result.design}: ${result.workload}, ${result.mode}d in ${result.technology} at ${engineering(result.clockHz, 'Hz')}`,
+    table(totals),
+    ops.length > 0 ? opsTable(ops) : '',
+    stats.join('\n'),
+    table([['block', '', 'area', 'energy', 'busy'], ...blocks], (column) => column >= 2),
+    [result.bottleneck?.text, ...result.notes.map((note) => `note: ${note}`)].filter(Boolean).join('\n'),
+    run === null ? '' : `Saved as run ${run}.`,
+  ]
+  return sections.filter(Boolean).join('\n\n')
+}
+
+/** Runs, one a line, with the parameters in which they differ. */
+export function runsTable(runs: RunSummary[]): string {
+  const differing = varyingParameters(runs)
+  const shared = differing.filter((path) => runs.every((run) => path in run.parameters))
+  const parameters = (shared.length > 0 ? shared : differing).slice(0, MOST_PARAMETERS)
+  const keys = [...parameters, 'area', 'latency', 'energy', 'utilization']
+  const check = ({ passed }: RunSummary): string =>
+    passed === null ? 'estimate' : passed ? 'passed' : 'FAILED'
+  const rows = runs.map((run) => [
+    String(run.id),
+    run.name || run.design,
+    run.workload,
+    ...keys.map((key) => measureText(run, key)),
+    check(run),
+  ])
+  const heading = [
+    'run',
+    'design',
+    'workload',
+    ...parameters,
+    'area',
+    'latency',
+    'energy',
+    'utilisation',
+    'check',
+  ]
+  return table([heading, ...rows], (column) => column === 0 || (column > 2 && column < heading.length - 1))
+}

@@ -1,0 +1,69 @@
+import { once } from 'node:events'
+import { count } from '../../core/design/display.ts'
+import type { Progress } from '../service/requests.ts'
+
+/** Users' names may hold control characters, which a terminal would obey. */
+function harmless(text: string): string {
+  return text.replace(/[^\P{Cc}\n]/gu, '\ufffd')
+}
+
+let isBarShown = false
+
+export function clearProgress(): void {
+  if (isBarShown) process.stderr.write('\r\u001b[K')
+  isBarShown = false
+}
+
+/** To standard output. */
+export function print(text: string): void {
+  clearProgress()
+  process.stdout.write(`${harmless(text)}\n`)
+}
+
+/** To standard output, piece by piece, at the pace of whoever reads it. */
+export async function stream(pieces: Iterable<string>): Promise<void> {
+  clearProgress()
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain')
+}
+
+/** To standard error. */
+export function tell(text: string): void {
+  clearProgress()
+  process.stderr.write(`${harmless(text)}\n`)
+}
+
+/** Columns that line up. Those named in `rightAligned` hold figures. */
+export function table(rows: string[][], rightAligned: (column: number) => boolean = () => false): string {
+  const cells = rows.map((row) => row.map((cell) => cell.replaceAll('\n', ' ')))
+  const widths: number[] = []
+  for (const row of cells)
+    row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)))
+  const padded = (cell: string, column: number): string =>
+    rightAligned(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column])
+  return cells.map((row) => row.map(padded).join('  ').trimEnd()).join('\n')
+}
+
+export function timeText(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`
+}
+
+const BAR_WIDTH = 24
+
+/** A bar with the time left on a terminal; elsewhere a line now and then, for logs. */
+export function progressBar(unit: string): (progress: Progress) => void {
+  const { isTTY, columns } = process.stderr
+  const started = performance.now()
+  let shownAt = started
+  return ({ done, total, label }) => {
+    const now = performance.now()
+    if (now - shownAt < (isTTY ? 100 : 5000)) return
+    shownAt = now
+    const left = done > 0 ? `, ${timeText(((now - started) / 1000) * (total / done - 1))} left` : ''
+    const text = `${count(done)} of ${count(total)} ${unit}${left}`
+    if (!isTTY) return tell(`${label}: ${text}`)
+    const bar = '█'.repeat(Math.round((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, '░')
+    process.stderr.write(`\r${`${label} ${bar} ${text}`.slice(0, (columns || 80) - 1)}\u001b[K`)
+    isBarShown = true
+  }
+}
