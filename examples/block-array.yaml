@@ -11,6 +11,8 @@ wires:
   - dram -> array.b
   - array.c -> dram
 workload:
+  # Small enough to follow cycle by cycle, and to leave the adders waiting.
+  - { name: small, op: gemm, m: 8, n: 3, k: 4 }
   - { name: product, op: gemm, m: 192, n: 192, k: 192 }
 sweep:
   array.pes: [2, 4, 8, 16]

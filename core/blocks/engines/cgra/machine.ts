@@ -26,11 +26,11 @@ import { Units } from './units.ts'
 
 export function layoutOf({ isRing, columns, multiplexed }: Fabric, { stages }: Configuration): Layout {
   const [cols, rows] = [stages.length, PIPELINE_STAGES * (multiplexed ? 1 : columns)]
-  const wrap = isRing ? '; the last is unit 0 again' : ''
+  const wrap = isRing ? ' (last: unit 0)' : ''
   return {
     groups: [
-      { name: 'pipelines', label: `Each unit's pipeline${wrap}`, rows, cols, x: 0, y: 0 },
-      { name: 'columns', label: 'Its logical columns', rows: columns, cols, x: 0, y: rows + 1 },
+      { name: 'pipelines', label: `Pipelines${wrap}`, rows, cols, x: 0, y: 0 },
+      { name: 'columns', label: 'Logical columns', rows: columns, cols, x: 0, y: rows + 1 },
     ],
     links: [
       { kind: 'port', label: 'a', group: 'pipelines', side: 'left', direction: 'in' },

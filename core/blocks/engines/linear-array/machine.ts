@@ -27,10 +27,10 @@ import { blocksOf, type LinearArray } from './schedule.ts'
 export function layoutOf({ pes, lanes }: LinearArray): Layout {
   return {
     groups: [
-      { name: 'lanes', label: 'A, BU, BM and BL', rows: lanes, cols: pes, x: 0, y: 0 },
+      { name: 'lanes', label: 'Operand registers', rows: lanes, cols: pes, x: 0, y: 0 },
       {
         name: 'macs',
-        label: 'MACs with their local memories',
+        label: 'MACs',
         rows: lanes ** 2,
         cols: pes,
         x: 0,
