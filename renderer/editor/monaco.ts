@@ -17,6 +17,7 @@ export const EDITOR_OPTIONS = {
   lineNumbersMinChars: 3,
   lineDecorationsWidth: 8,
   folding: false,
+  renderFinalNewline: 'on',
   minimap: { enabled: false },
   stickyScroll: { enabled: false },
   scrollBeyondLastLine: false,

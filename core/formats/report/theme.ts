@@ -25,7 +25,7 @@ export const LIGHT: Theme = {
   accent: '#0b66c3',
   stall: '#e69f00',
   series: ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00', '#8c8200', '#566070'],
-  kinds: { engine: '#0b66c3', unit: '#a8457f', memory: '#00805d', stage: '#a86400' },
+  kinds: { engine: '#0b66c3', unit: '#a8457f', memory: '#007555', stage: '#a86400' },
 }
 
 export const DARK: Theme = {

@@ -1,0 +1,127 @@
+import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+import { parse } from 'csv-parse/sync'
+import { expect, it } from 'vitest'
+import { areaText, count, engineering } from '../../core/design/display.ts'
+import type { Result } from '../../core/sim/result.ts'
+import { needProgram } from '../support/needs.ts'
+import { soon, useStudios } from './fixture.ts'
+import type { Studio } from './studio.ts'
+
+const open = useStudios()
+const ARRAY = `systole: 1
+name: array
+blocks:
+  array: { type: systolic-array, rows: 8, cols: 8 }
+workload:
+  - { name: product, op: gemm, m: 96, n: 200, k: 48 }
+`
+
+const stored = async (studio: Studio): Promise<Result[]> =>
+  JSON.parse(await studio.command('runs', '--json')).sort((x: Result, y: Result) => x.run! - y.run!)
+
+async function fillAxes(studio: Studio, axes: Record<string, string>) {
+  await studio.button('Sweep…').click()
+  for (const [index, [path, values]] of Object.entries(axes).entries()) {
+    if (index > 0) await studio.button('Add a parameter').click()
+    await studio.page.getByLabel(`Parameter ${index + 1}`, { exact: true }).fill(path)
+    await studio.page.getByLabel(`Values of parameter ${index + 1}`).fill(values)
+  }
+}
+
+it('sweeps size and dataflow, filters by area, and opens a point of the front as a design', async () => {
+  const { studio, page } = await open(ARRAY)
+  await fillAxes(studio, { 'array.rows+array.cols': '4..64:x2', 'array.dataflow': 'os,ws,is' })
+  await studio.button('Run 15 points').click()
+  await page.getByText('15 of 15 runs').waitFor()
+  const small = (await stored(studio)).filter(({ area }) => area.value! < 0.5)
+  await page.getByLabel('Search or filter the runs').fill('area < 0.5')
+  await page.getByText(`${small.length} of 15 runs`).waitFor()
+  expect(small.length).toBeLessThan(15)
+
+  // The fastest run that is left must be on the front. Its ring in the exported chart says where to click.
+  const [fastest] = small.sort((x, y) => x.latencySeconds - y.latencySeconds)
+  const chart = String(await studio.exported('Chart as SVG', 'Export chart'))
+  const [x, y] = [...chart.matchAll(/matrix\(8,0,0,8,([\d.]+),([\d.]+)\)/g)].at(-1)!.slice(1).map(Number)
+  await page.getByRole('img', { name: 'Latency against Area' }).click({ position: { x, y } })
+  await page.getByRole('heading', { name: `#${fastest.run} array` }).waitFor()
+  await studio.button('Open as design').click()
+  const { 'array.rows': rows, 'array.dataflow': dataflow } = fastest.parameters
+  await soon(() => studio.block('array').innerText()).toMatch(new RegExp(`rows\\s+${rows}\\s[^]*${dataflow}`))
+  await soon(() => page.locator('[data-live=latency]').innerText()).toBe(
+    engineering(fastest.latencySeconds, 's'),
+  )
+
+  await studio.go('Compare')
+  await page.getByLabel('Search or filter the runs').fill('')
+  await studio.tab('Parallel coordinates').click()
+  await studio.drag(page.locator('[data-axis="array.rows"]'), [0, -40])
+  await studio.drag(page.locator('[data-axis="array.rows"]'), [0, 300])
+  await page.getByText(/^[69] of 15 runs/).waitFor()
+})
+
+it('compares three runs, and exports a report and a CSV that hold the stored figures', async (context) => {
+  const { studio, page } = await open(ARRAY)
+  await studio.block('array').click()
+  for (const [index, rows] of ['8', '16', '32'].entries()) {
+    await studio.set('rows', rows)
+    await studio.simulate(index + 1)
+  }
+  await studio.button('Full results').click()
+  await page.getByLabel('Name of the run').fill('=<i>tall</i>')
+  await page.keyboard.press('Enter')
+  await page.getByRole('heading', { name: '#3 =<i>tall</i>' }).waitFor()
+  await studio.go('Compare')
+  for (const id of [1, 2, 3]) await page.getByLabel(`Tick run ${id}`).check()
+  await studio.button('Delete the ticked runs').click()
+  await page.getByText('No runs to compare yet').waitFor()
+  await page.getByRole('status').getByRole('button', { name: 'Undo' }).click()
+  await studio.button('Side by side').click()
+  await soon(() => page.getByRole('row', { name: 'array.rows' }).innerText()).toMatch(/8\s+16\s+32/)
+  await page.locator('.line-insert').first().waitFor({ state: 'attached' })
+
+  const runs = await stored(studio)
+  const rows: Record<string, string>[] = parse(await studio.exported('Runs as CSV'), {
+    bom: true,
+    columns: true,
+  })
+  expect(
+    rows.map((row) =>
+      ['cycles', 'latency (s)', 'area (mm2)', 'energy (J)'].map((header) => Number(row[header])),
+    ),
+  ).toEqual(runs.map((run) => [run.cycles, run.latencySeconds, run.area.value, run.energyJoules]))
+  expect(rows[2].name).toBe("'=<i>tall</i>")
+
+  const report = await page.context().newPage()
+  await report.setContent(String(await studio.exported('Report as HTML')))
+  const figures = runs.flatMap((run) => [
+    count(run.cycles),
+    engineering(run.energyJoules, 'J'),
+    areaText(run.area.value, 'mm2'),
+  ])
+  const text = await report.innerText('main')
+  for (const figure of [...figures, '=<i>tall</i>']) expect(text).toContain(figure)
+  const pdf = join(studio.folder, 'report.pdf')
+  await report.pdf({ path: pdf, format: 'A4' })
+  const printed = execFileSync(needProgram(context, 'pdftotext'), ['-layout', pdf, '-'], {
+    encoding: 'utf8',
+  }).normalize('NFKC')
+  for (const figure of figures) expect(printed).toContain(figure.normalize('NFKC'))
+})
+
+it('searches a space, and resumes a sweep that was cancelled', async () => {
+  const { studio, page } = await open(ARRAY)
+  await fillAxes(studio, { 'array.rows': '1..60', 'array.cols': '1..50' })
+  await studio.tab('Search').click()
+  await page.getByLabel('Budget').fill('60')
+  await studio.button('Search 60 of 3,000 points').click()
+  await page.getByText(/The search is done: \d+ points, \d+ on its front/).waitFor()
+
+  await studio.button('Sweep…').click()
+  await studio.tab('Every combination').click()
+  await studio.button('Run 3,000 points').click()
+  await page.getByRole('contentinfo').getByRole('button', { name: 'Cancel' }).click()
+  await studio.button('Resume').click()
+  await page.getByText(/The sweep is done: 3,000 points, [\d,]+ already stored/).waitFor({ timeout: 60_000 })
+  await page.getByText('3,000 of 3,000 runs').waitFor()
+})
