@@ -86,8 +86,10 @@ function onUp(): void {
     [box.right + reach, box.top - reach],
   ].map((pixel) => drawing.convertFromPixel('grid', pixel))
   const inside = comparison.plot.points.filter(({ x, y }) => x >= minX && x <= maxX && y >= minY && y <= maxY)
-  if (!box.isClick)
-    return void (comparison.brush = { by: 'chart', ids: new Set(inside.map(({ run }) => run.id)) })
+  if (!box.isClick && inside.length > 0) {
+    comparison.brush = { by: 'chart', ids: new Set(inside.map(({ run }) => run.id)) }
+    return
+  }
   const distances = inside.map(({ x, y }) => {
     const [atX, atY] = drawing.convertToPixel('grid', [x, y])
     return Math.hypot(atX - box.left, atY - box.top)

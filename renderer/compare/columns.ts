@@ -34,7 +34,7 @@ export function measureColumn(key: string, sample: RunSummary | undefined): Colu
 
 export const FIXED_COLUMNS: Column[] = [
   { key: 'id', label: 'Run', width: 62, isNumber: true, value: ({ id }) => id, text: ({ id }) => `#${id}` },
-  words('name', 'Name', 180, ({ name, design }) => name || design),
+  words('name', 'Name', 160, ({ name, design }) => name || design),
 ]
 
 export const OPTIONAL_COLUMNS: Column[] = [
@@ -57,7 +57,7 @@ export const OPTIONAL_COLUMNS: Column[] = [
   },
 ]
 
-export const FIRST_COLUMNS = ['area', 'latency', 'energy', 'power', 'utilization', 'check', 'tags']
+export const FIRST_COLUMNS = ['area', 'latency', 'energy', 'power', 'utilization', 'check']
 
 /** Runs that lack the value come last, in either direction. */
 export function sortedBy(runs: RunSummary[], { value }: Column, direction: 1 | -1): RunSummary[] {

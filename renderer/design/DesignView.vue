@@ -29,7 +29,7 @@ const [text, schematic] = [useTemplateRef('text'), useTemplateRef('schematic')]
 
 watch(
   () => documents.active?.lastRun,
-  (id) => id !== undefined && (below.value = 'Results'),
+  (id) => (below.value = id === undefined ? 'Workload' : 'Results'),
 )
 // A broken design shows why, and goes back to what was there once it is mended.
 let beforeErrors = below.value

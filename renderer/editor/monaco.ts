@@ -3,7 +3,7 @@ import EditorWorker from 'monaco-editor/editor/editor.worker?worker'
 import 'monaco-editor/features/register.all'
 import 'monaco-editor/languages/definitions/yaml/register'
 import { completionsAt, helpAt } from '../../core/design/assist.ts'
-import { DARK, LIGHT, type Theme } from '../../core/formats/report/theme.ts'
+import { DARK, LIGHT, shorten, type Theme } from '../../core/formats/report/theme.ts'
 import type { Problem } from '../../core/problems.ts'
 
 export type TextModel = editor.ITextModel
@@ -78,7 +78,8 @@ languages.registerCompletionItemProvider('yaml', {
       suggestions: items.map(({ label, insert, help, isKey }, index) => ({
         label,
         insertText: insert,
-        detail: help,
+        detail: shorten(help, 40),
+        documentation: help,
         kind: isKey ? languages.CompletionItemKind.Property : languages.CompletionItemKind.Value,
         range: rangeOf(model, start, offset),
         sortText: String(index).padStart(4, '0'),

@@ -1,7 +1,7 @@
 import { defineStore } from 'pinia'
 import { shallowRef } from 'vue'
 import { byteSize, count } from '../../core/design/display.ts'
-import { withWorkload } from '../../core/design/edit-design.ts'
+import { setField, withWorkload } from '../../core/design/edit-design.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { InputError } from '../../core/problems.ts'
 import type { Arguments, DesignFile, FileChoice } from '../../main/api/types.ts'
@@ -66,9 +66,14 @@ export const useFiles = defineStore('files', () => {
     const { name, warnings } = imported
     if (imported.kind === 'design') documents.open({ title: name, text: imported.text, savedText: '' })
     else {
-      const write = (text: string): string => withWorkload(text, imported.ops, [`From ${name}.`, ...warnings])
-      if (documents.active?.isReadable) documents.rewrite(documents.active, write(documents.active.text))
-      else documents.open({ title: name, text: write(PLAIN_ARRAY), savedText: '' })
+      // A file that the design can name keeps its warnings in every run. A dropped one is gone, so its ops are written in.
+      const [file] = files
+      const write = (text: string): string =>
+        'path' in file
+          ? setField(text, 'workload', asNamed(file.path))
+          : withWorkload(text, imported.ops, [`From ${name}.`, ...warnings])
+      if (!documents.active?.isReadable) documents.open({ title: name, text: PLAIN_ARRAY, savedText: '' })
+      if (documents.active) documents.rewrite(documents.active, write(documents.active.text))
       session.show('design')
       notices.tell({ text: `The workload is now the ${count(imported.ops.length)} ops of ${name}.` })
     }
@@ -88,11 +93,15 @@ export const useFiles = defineStore('files', () => {
     await openPaths(await choose({ title: 'Import an ONNX model or SCALE-Sim files', extensions: IMPORTS }))
   }
 
-  /** A file of numbers, as the active design should name it. */
+  /** A file as the active design should name it. */
+  function asNamed(path: string): string {
+    const own = documents.active?.path
+    return own ? relativePath(folderOf(own), path) : path
+  }
+
   async function browseOperand(): Promise<string | undefined> {
     const [path] = await choose({ title: 'Choose an operand', extensions: OPERANDS })
-    const own = documents.active?.path
-    return path && own ? relativePath(folderOf(own), path) : path
+    return path && asNamed(path)
   }
 
   async function write(

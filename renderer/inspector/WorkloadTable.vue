@@ -8,7 +8,7 @@ import { opsTable } from '../../core/formats/report/tables.ts'
 import { matchName } from '../../core/names.ts'
 import type { OpResult } from '../../core/sim/result.ts'
 import { NETWORK_NAMES, networkOps } from '../../core/workload/networks/index.ts'
-import { useDocuments } from '../design/documents.ts'
+import { baseName, useDocuments } from '../design/documents.ts'
 import { useEditing } from '../design/editing.ts'
 import { useLive } from '../design/live.ts'
 import { useFiles } from '../files/files.ts'
@@ -62,7 +62,7 @@ function add(event: Event): void {
       <select aria-label="Workload" :value="network ?? named" @change="choose(valueOf($event))">
         <option value="">Ops of its own</option>
         <option v-for="name in NETWORK_NAMES" :key="name">{{ name }}</option>
-        <option v-if="named && !network">{{ named }}</option>
+        <option v-if="named && !network" :value="named">{{ baseName(named) }}</option>
       </select>
       <button v-if="network" class="button" @click="choose('')">Write out its ops</button>
       <select v-else-if="!named" aria-label="Add an op" :disabled="runnable.length === 0" @change="add">

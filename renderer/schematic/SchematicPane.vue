@@ -2,19 +2,18 @@
 import '@vue-flow/core/dist/style.css'
 import { Copy, Maximize, Network, Trash2, Workflow, ZoomIn, ZoomOut } from '@lucide/vue'
 import { ConnectionLineType, ConnectionMode, SelectionMode, useVueFlow, VueFlow } from '@vue-flow/core'
-import { computed, nextTick, onUnmounted, shallowRef, useTemplateRef, watch } from 'vue'
+import { computed, nextTick, shallowRef, useTemplateRef, watch } from 'vue'
 import { BLOCK_WIDTH, GRID, snap, type Position } from '../../core/formats/report/diagram.ts'
 import { routesOf } from '../../core/formats/report/routes.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useEditing, wireId } from '../design/editing.ts'
 import { useLive } from '../design/live.ts'
-import { ARROWS } from '../shell/keys.ts'
-import { useNotices } from '../shell/notices.ts'
 import { useSession } from '../shell/session.ts'
 import IconButton from '../ui/IconButton.vue'
 import NoticeLine from '../ui/NoticeLine.vue'
 import { useSize } from '../ui/size.ts'
 import BlockNode from './BlockNode.vue'
+import { useKeyboard } from './keyboard.ts'
 import { BLOCK_DRAG, shadeOf, trafficOf, type Shading } from './overlay.ts'
 import WireEdge from './WireEdge.vue'
 import { useWiring } from './wiring.ts'
@@ -24,6 +23,7 @@ const [documents, editing, live, flow] = [useDocuments(), useEditing(), useLive(
 const wiring = useWiring(FLOW)
 const canvas = useTemplateRef('canvas')
 const size = useSize(canvas)
+const { onKey, onFocus } = useKeyboard(canvas)
 const shading = useSession().preference<Shading>('shading', 'none')
 const result = computed(() => (live.isStale ? undefined : live.result))
 const isEditable = computed(() => documents.active?.isReadable ?? false)
@@ -157,45 +157,6 @@ function onDrop({ dataTransfer, clientX, clientY }: DragEvent): void {
   if (type) editing.add(type, [snap(x - BLOCK_WIDTH / 2), snap(y - 2 * GRID)])
   canvas.value?.focus()
 }
-
-function onKey(event: KeyboardEvent): void {
-  const arrow = ARROWS[event.key]
-  const hasCommandKey = event.ctrlKey || event.metaKey
-  const chosen = boxes.value.filter(({ id }) => editing.selected.includes(id))
-  if (event.key === 'Delete' || event.key === 'Backspace') {
-    if (editing.hasSelection) editing.removeSelection()
-    canvas.value?.focus()
-  } else if (arrow && chosen.length > 0) {
-    editing.move(new Map(chosen.map(({ id, x, y }) => [id, [x + GRID * arrow[0], y + GRID * arrow[1]]])))
-  } else if (event.key === 'Enter' && chosen.length === 1) editing.lookInside()
-  else if (event.key === 'Escape') editing.select([])
-  else if (event.key === 'a' && hasCommandKey) editing.select(boxes.value.map(({ id }) => id))
-  else return
-  event.preventDefault()
-}
-
-/** A block or a wire that the Tab key reaches is selected. */
-function onFocus({ target }: FocusEvent): void {
-  const id =
-    target instanceof Element && target.matches(':focus-visible') ? target.getAttribute('data-id') : null
-  if (id !== null) editing.select(routes.value.has(id) ? [] : [id], routes.value.has(id) ? [id] : [])
-}
-
-// Outside a text field these events go to the document, wherever the focus is.
-function onClipboard(event: ClipboardEvent): void {
-  if (!canvas.value?.contains(document.activeElement)) return
-  event.preventDefault()
-  try {
-    if (event.type === 'paste') editing.paste(event.clipboardData?.getData('text/plain') ?? '')
-    else if (editing.selected.length > 0) event.clipboardData?.setData('text/plain', editing.copy())
-    if (event.type === 'cut') editing.removeSelection()
-  } catch (error) {
-    useNotices().fail(error)
-  }
-}
-const CLIPBOARD_EVENTS = ['copy', 'cut', 'paste'] as const
-for (const type of CLIPBOARD_EVENTS) document.addEventListener(type, onClipboard)
-onUnmounted(() => CLIPBOARD_EVENTS.forEach((type) => document.removeEventListener(type, onClipboard)))
 
 const dots = computed(() => {
   const { x, y, zoom } = flow.viewport.value

@@ -3,6 +3,7 @@ import { count, percent } from '../../core/design/display.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useRunner } from '../results/runner.ts'
 import { useRuns } from '../results/runs.ts'
+import { hasWords } from '../ui/search.ts'
 import { useSession } from './session.ts'
 import { useWork } from './work.ts'
 
@@ -28,8 +29,8 @@ const [session, documents, runs, runner, work] = [
       <span>{{ task.title }}</span>
       <button class="link" @click="task.cancel()">Cancel</button>
       <span v-if="task.progress?.total" class="muted figure clip">
-        {{ percent(Math.floor((100 * task.progress.done) / task.progress.total) / 100) }} ·
-        {{ task.progress.label }}
+        {{ percent(Math.floor((100 * task.progress.done) / task.progress.total) / 100) }}
+        <template v-if="!hasWords(task.title, task.progress.label)">· {{ task.progress.label }}</template>
       </span>
     </span>
     <span class="fill clip">{{ work.tasks.size > 0 ? '' : documents.active?.path }}</span>

@@ -35,6 +35,7 @@ export function frame(theme: Theme, legend: string[] = []): Chart {
       itemWidth: 12,
       itemHeight: 9,
       selectedMode: false,
+      itemStyle: { opacity: 1 },
       textStyle: { color: theme.muted, fontSize: 11 },
       pageTextStyle: { color: theme.muted },
       pageIconSize: 10,
@@ -91,26 +92,7 @@ export function logAxis(
   const [low, high] = greatest > 0 ? [least, greatest].map(Math.log10) : [0, 1]
   const margin = Math.max(0.02, (high - low) * 0.05)
   const [min, max] = [10 ** (low - margin), 10 ** (high + margin)]
-  const decades = Array.from(
-    { length: Math.ceil(high - low + 2 * margin) + 2 },
-    (_, index) => 10 ** (Math.floor(low - margin) + index),
-  )
-  const every = (step: number): number[] => Array.from({ length: 9 / step }, (_, index) => 1 + index * step)
-  const ladders = [
-    [1],
-    [1, 3],
-    [1, 2, 5],
-    [1, 1.5, 2, 3, 5, 7],
-    every(1),
-    every(0.5),
-    every(0.2),
-    every(0.1),
-  ].map((steps) =>
-    decades
-      .flatMap((decade) => steps.map((step) => Number((step * decade).toPrecision(3))))
-      .filter((tick) => tick >= min && tick <= max),
-  )
-  const customValues = ladders.find(({ length }) => length >= 4) ?? ladders.at(-1)
+  const customValues = logTicks(min, max)
   return {
     ...numberAxis(theme, name, text, true),
     min,
@@ -118,6 +100,24 @@ export function logAxis(
     axisTick: { show: false, customValues },
     axisLabel: { ...labelsOf(theme, text), customValues },
   }
+}
+
+/** The sparsest round values of which four or more lie in the range; over a narrow one, evenly spaced. */
+function logTicks(min: number, max: number): number[] {
+  const first = Math.floor(Math.log10(min))
+  const decades = Array.from(
+    { length: Math.ceil(Math.log10(max)) - first + 1 },
+    (_, index) => 10 ** (first + index),
+  )
+  const ladders = [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7]].map((steps) =>
+    decades.flatMap((decade) => steps.map((step) => step * decade)),
+  )
+  const even = [1, 0.5, 0.2, 0.1].map((share) => {
+    const step = share * 10 ** Math.floor(Math.log10(max - min))
+    return Array.from({ length: 12 }, (_, index) => (Math.ceil(min / step) + index) * step)
+  })
+  const inRange = [...ladders, ...even].map((ticks) => ticks.filter((tick) => tick >= min && tick <= max))
+  return inRange.find(({ length }) => length >= 4) ?? []
 }
 
 export function nameAxis(theme: Theme, names: string[]): object {

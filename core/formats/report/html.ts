@@ -5,7 +5,7 @@ import { escapeMarkup as escape, FONT, LIGHT } from './theme.ts'
 
 const STYLE = `
 @page { margin: 16mm 14mm }
-body { max-width: 760px; margin: 32px auto; padding: 0 16px; font: 13px/1.5 ${FONT}; color: ${LIGHT.text}; background: #fff }
+body { max-width: 760px; margin: 32px auto; padding: 0 16px; font: 13px/1.5 ${FONT}; font-variant-ligatures: no-contextual; color: ${LIGHT.text}; background: #fff }
 h1, h2, h3 { line-height: 1.25; break-after: avoid; overflow-wrap: anywhere }
 h1 { font-size: 24px; margin: 0 0 4px } h2 { font-size: 17px; margin: 28px 0 6px } h3 { font-size: 14px; margin: 20px 0 6px }
 p, dt, th, small { color: ${LIGHT.muted} } p { margin: 0 0 12px } ul { padding-left: 18px }

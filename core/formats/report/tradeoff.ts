@@ -36,6 +36,8 @@ export interface Tradeoff {
 const FRONT = 'Pareto front'
 const SIZES = [6, 9, 13, 17, 22]
 const SYMBOLS = ['circle', 'rect', 'triangle', 'diamond']
+/** Up to this many points have their run's number beside them. */
+const FEW = 12
 /** Past this many points, a series is drawn as one shape. */
 const MANY = 1500
 
@@ -77,6 +79,14 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
           ? 3.5
           : 9,
       itemStyle: { opacity: key % 2 === 1 ? 0.15 : 0.85 },
+      label: {
+        show: points.length <= FEW,
+        position: 'right',
+        distance: 8,
+        color: theme.muted,
+        fontSize: 11,
+        formatter: ({ dataIndex }) => `#${own[dataIndex].run.id}`,
+      },
       large: isCrowded,
       largeThreshold: 1,
       progressive: 0,
