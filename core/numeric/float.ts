@@ -28,7 +28,7 @@ export function rounder(format: FloatFormat, subnormals = true): (x: number) => 
   const least = leastNormal(format)
   return (x) => {
     const rounded = round(x)
-    return rounded < least && rounded > -least ? rounded * 0 : rounded
+    return Math.abs(rounded) < least ? rounded * 0 : rounded
   }
 }
 

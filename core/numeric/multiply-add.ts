@@ -129,5 +129,5 @@ function floatArithmetic(
 }
 
 function flush(x: number, least: number): number {
-  return x < least && x > -least ? x * 0 : x
+  return Math.abs(x) < least ? x * 0 : x
 }

@@ -1,8 +1,9 @@
 import type { Arithmetic } from '../../../numeric/arithmetic.ts'
 import type { Store } from '../../../numeric/tensor.ts'
 import { zeroCounts, type Counts } from '../../schedule.ts'
-import { transposed, type MatrixView, type ProductData } from '../../shared/product-data.ts'
+import { addressOf, transposed, type MatrixView, type ProductData } from '../../shared/product-data.ts'
 import { MAPPINGS, type ArrayShape, type Folding } from './schedule.ts'
+import { moveSkewed } from './skew.ts'
 
 /** Where one fold lies in the product, and how much of the array it fills. */
 interface Fold {
@@ -89,39 +90,47 @@ export class Edges {
     const { lead, time } = this.folding
     leftFeed.fill(zero, 0, length * rows)
     topFeed.fill(zero, 0, length * cols)
+    const onLeft = { buffer: leftFeed, width: rows, length }
+    const onTop = { buffer: topFeed, width: cols, length }
     let [leftWords, topWords, topMoves, macs] = [0, 0, 0, 0]
     for (const fold of this.foldsAt(cycle, length)) {
       const { group, firstRow, firstCol } = fold
       const start = fold.start - cycle
-      for (let row = 0; row < fold.rows; row++) {
-        const at = start + lead + row
-        const [from, to] = [Math.max(0, -at), Math.min(time, length - at)]
-        if (from >= to) continue
-        copyRun(this.left, group, firstRow + row, from, to, leftFeed, (at + from) * rows + row, rows)
-        leftWords += to - from
-        macs += (to - from) * fold.cols
-      }
-      const isShifted = dataflow !== 'os' && !overlap
-      const [first, words] = dataflow === 'os' ? [0, time] : [firstRow, fold.rows]
-      for (let col = 0; col < fold.cols; col++) {
-        // Words that are shifted in enter with the bottom row's first, in all columns at once.
-        const at = isShifted ? start + rows - 1 : start + col
-        const from = Math.max(0, isShifted ? at - length + 1 : -at)
-        const to = Math.min(words, isShifted ? at + 1 : length - at)
-        if (from >= to) continue
-        const pace = isShifted ? -cols : cols
-        copyRun(
-          this.top,
+      const streamed = moveSkewed(
+        {
+          view: this.left,
           group,
-          firstCol + col,
-          first + from,
-          first + to,
-          topFeed,
-          at * cols + from * pace + col,
-          pace,
+          firstLane: firstRow,
+          lanes: fold.rows,
+          firstWord: 0,
+          words: time,
+          start: start + lead,
+        },
+        onLeft,
+        'read',
+      )
+      leftWords += streamed
+      macs += streamed * fold.cols
+      if (dataflow === 'os' || overlap) {
+        const firstWord = dataflow === 'os' ? 0 : firstRow
+        const words = dataflow === 'os' ? time : fold.rows
+        const moved = moveSkewed(
+          { view: this.top, group, firstLane: firstCol, lanes: fold.cols, firstWord, words, start },
+          onTop,
+          'read',
         )
-        topWords += to - from
-        topMoves += (to - from) * (isShifted ? (from + to + 1) / 2 : dataflow === 'os' ? rows : 1)
+        topWords += moved
+        topMoves += moved * (dataflow === 'os' ? rows : 1)
+        continue
+      }
+      // Words that are shifted in enter with the bottom row's first, in all columns at once.
+      const last = start + rows - 1
+      for (let row = Math.max(0, last - length + 1); row < Math.min(fold.rows, last + 1); row++) {
+        for (let col = 0; col < fold.cols; col++)
+          topFeed[(last - row) * cols + col] =
+            this.top.data[addressOf(this.top, group, firstCol + col, firstRow + row)]
+        topWords += fold.cols
+        topMoves += fold.cols * (row + 1)
       }
     }
     const { words, activity } = this.counts
@@ -138,27 +147,23 @@ export class Edges {
   collect(cycle: number, length: number, sums: Store): void {
     const { rows, cols, dataflow, stages } = this.shape
     const { lead, time } = this.folding
-    const { data, rows: lanes, cols: places, groupStride } = this.out
-    const { add } = this.arithmetic
     const { words, activity } = this.counts
     const isOutputStationary = dataflow === 'os'
     for (const fold of this.foldsAt(cycle, length)) {
-      const [first, count] = isOutputStationary ? [fold.firstRow, fold.rows] : [0, time]
-      const start = fold.start - cycle + lead + stages - 1 + (isOutputStationary ? time - 1 : rows - 1)
       const isAdded = !isOutputStationary && fold.firstRow > 0
-      let taken = 0
-      for (let col = 0; col < fold.cols; col++) {
-        const [from, to] = [Math.max(0, -start - col), Math.min(count, length - start - col)]
-        if (from >= to) continue
-        const base = fold.group * groupStride + lanes[fold.firstCol + col]
-        let at = ((start + col + from) * cols + col) | 0
-        const end = (first + to) | 0
-        for (let i = (first + from) | 0; i < end; i++, at += cols) {
-          const address = base + places[i]
-          data[address] = isAdded ? add(data[address], sums[at]) : sums[at]
-        }
-        taken += to - from
-      }
+      const taken = moveSkewed(
+        {
+          view: this.out,
+          group: fold.group,
+          firstLane: fold.firstCol,
+          lanes: fold.cols,
+          firstWord: isOutputStationary ? fold.firstRow : 0,
+          words: isOutputStationary ? fold.rows : time,
+          start: fold.start - cycle + lead + stages - 1 + (isOutputStationary ? time - 1 : rows - 1),
+        },
+        { buffer: sums, width: cols, length },
+        isAdded ? this.arithmetic.add : 'write',
+      )
       words.c += taken
       activity.address += taken
       activity.output += isAdded || isOutputStationary ? taken : 0
@@ -182,19 +187,4 @@ export class Edges {
       found.push(this.fold(index))
     return found
   }
-}
-
-function copyRun(
-  view: MatrixView,
-  group: number,
-  lane: number,
-  from: number,
-  to: number,
-  into: Store,
-  start: number,
-  pace: number,
-): void {
-  const { data, cols } = view
-  const base = (group * view.groupStride + view.rows[lane]) | 0
-  for (let i = from | 0, at = start | 0; i < to; i++, at += pace) into[at] = data[base + cols[i]]
 }
