@@ -1,0 +1,94 @@
+// The SIMD kernel against the readable machine, in each dataflow and number format, and on two threads.
+import { significant } from '../core/design/display.ts'
+import { tensor } from '../core/numeric/tensor.ts'
+import { operandsFor, Simulation } from '../core/sim/simulate.ts'
+import { IN_MEMORY } from '../db/connection.ts'
+import { Workbench } from '../main/service/workbench.ts'
+import { bestSeconds, type Benchmark } from './harness.ts'
+import { arrayDesign, ELEMENTS, gemm, jobOf, tunedRate } from './product.ts'
+
+const UNITS = [
+  { type: 'mac', input: 'int4', accumulator: 'int16' },
+  { type: 'mac', input: 'int16', accumulator: 'int32' },
+  { type: 'mac', input: 'int16', accumulator: 'int48' },
+  { type: 'float-mac', input: 'bf16', accumulator: 'fp32', fused: false },
+  { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: false },
+  { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: true },
+]
+
+const millions = (rate: number): string => `${significant(rate / 1e6)} M`
+
+function readableRate(text: string): number {
+  const job = jobOf(text)
+  const operands = operandsFor(job, 0, 1)
+  const cycles = 4000
+  const seconds = bestSeconds(() => {
+    const machine = job.steps[0].plan.machine(operands)
+    for (let cycle = 0; cycle < cycles; cycle++) machine.step()
+  })
+  return (cycles * ELEMENTS) / seconds
+}
+
+async function secondsOn(threads: number, text: string): Promise<number> {
+  const workbench = new Workbench({ database: IN_MEMORY, threads })
+  let best = Infinity
+  for (let attempt = 0; attempt < 4; attempt++) {
+    const started = performance.now()
+    await workbench.run({ source: { text }, mode: 'simulate', save: false })
+    best = Math.min(best, (performance.now() - started) / 1000)
+  }
+  await workbench.close()
+  return best
+}
+
+export const benchmark: Benchmark = async function* () {
+  for (const dataflow of ['os', 'ws', 'is']) {
+    const text = arrayDesign(gemm(512, 512, 512), { dataflow })
+    const [tuned, readable] = [tunedRate(jobOf(text)), readableRate(text)]
+    const detail = `${millions(tuned)} against ${millions(readable)} element-steps/s`
+    yield {
+      label: `32×32 int8 ${dataflow}: SIMD against the TypeScript machine`,
+      value: tuned / readable,
+      unit: '×',
+      atLeast: 8,
+      detail,
+    }
+  }
+
+  const large = arrayDesign(gemm(4000, 1500, 1500))
+  const [one, two] = [await secondsOn(1, large), await secondsOn(2, large)]
+  const detail = `${significant(one)} s against ${significant(two)} s`
+  yield {
+    label: '4000×1500×1500 with its check: two threads against one',
+    value: one / two,
+    unit: '×',
+    atLeast: 1.7,
+    detail,
+  }
+
+  const resnet = jobOf(arrayDesign('resnet18'))
+  const stepping = resnet.steps.map(({ plan: { tuned, numerics } }, index) => {
+    const [operands, sums] = [
+      operandsFor(resnet, index, 1),
+      tensor(numerics.accumulator, tuned?.sumsShape ?? []),
+    ]
+    return bestSeconds(() => tuned?.step(operands, sums, { index: 0, count: 1 }, () => undefined), 2)
+  })
+  const whole = resnet.steps.map((_, index) => bestSeconds(() => new Simulation(resnet).run(index), 2))
+  const [inKernel, inAll] = [stepping, whole].map((times) => times.reduce((x, y) => x + y))
+  yield {
+    label: 'ResNet-18: operands, output stage and check against stepping',
+    value: inAll / inKernel - 1,
+    unit: '×',
+    atMost: 1,
+  }
+
+  for (const unit of UNITS) {
+    const label = `32×32 ws, ${unit.input} into ${unit.accumulator}${unit.fused ? ', fused' : ''}: SIMD`
+    yield {
+      label,
+      value: tunedRate(jobOf(arrayDesign(gemm(512, 256, 256), {}, unit))) / 1e6,
+      unit: 'M steps/s',
+    }
+  }
+}
