@@ -6,6 +6,7 @@ import type { Arithmetic, Numerics } from '../numeric/arithmetic.ts'
 import type { Tensor } from '../numeric/tensor.ts'
 import type { Stats } from '../sim/result.ts'
 import type { Check, Op, OpDefinition, Outcome, Tensors } from '../workload/op.ts'
+import type { OperandSource } from '../workload/operand-source.ts'
 import type { Layout, Machine } from './machine.ts'
 import type { PublishedFigure } from './published.ts'
 import type { Counts, Schedule } from './schedule.ts'
@@ -59,6 +60,8 @@ export interface Plan {
   numerics: Numerics
   schedule: Schedule
   layout: Layout
+  /** For a block whose operands have formats or sizes of its own: they are made here, in place of the op's. */
+  operands?(source: OperandSource): Tensors
   /** A machine at reset, with the operands waiting at its ports. It must not change them. */
   machine(operands: Tensors): Machine
   /** A faster way to step the same registers. */

@@ -55,7 +55,10 @@ export class Simulation {
   operands(index: number): Tensors {
     const { op, plan } = this.job.steps[index]
     const source = new OperandSource(op, this.seed, (name, output) => this.outputOf(name, output))
-    return blaming(this.job.steps[index], () => op.definition.makeOperands(op.spec, source, plan.numerics))
+    return blaming(
+      this.job.steps[index],
+      () => plan.operands?.(source) ?? op.definition.makeOperands(op.spec, source, plan.numerics),
+    )
   }
 
   /** The operands as they reach the block, by way of the memories and stages on its wires. */

@@ -41,5 +41,7 @@ export function vetOperands({ op, block, plan }: Step, earlier: Map<string, Step
   const noOutputs = (): never => {
     throw new TypeError('no op has run yet')
   }
-  definition.makeOperands(spec, new OperandSource(op, 1, noOutputs), plan.numerics)
+  const source = new OperandSource(op, 1, noOutputs)
+  if (plan.operands) plan.operands(source)
+  else definition.makeOperands(spec, source, plan.numerics)
 }

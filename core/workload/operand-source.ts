@@ -1,6 +1,7 @@
 import { significant } from '../design/display.ts'
 import { rounder } from '../numeric/float.ts'
 import {
+  FP64,
   greatestFloat,
   integerRange,
   isWide,
@@ -11,7 +12,7 @@ import {
   type Scalar,
 } from '../numeric/format.ts'
 import { Random } from '../numeric/random.ts'
-import { tensor, type SparseMatrix, type Tensor } from '../numeric/tensor.ts'
+import { numbers, tensor, type SparseMatrix, type Tensor } from '../numeric/tensor.ts'
 import { Refusal } from '../problems.ts'
 import type { OperandData } from './data.ts'
 import type { Op } from './op.ts'
@@ -66,6 +67,15 @@ export class OperandSource {
         operand.data[index] = convert(data.values[at], index)
       }
     }
+    return operand
+  }
+
+  /** A given operand less a zero point, which is how unsigned pixels come to fit a signed format. */
+  centred(name: string, shape: number[], format: NumberFormat, zeroPoint: number): Tensor {
+    const stored = numbers(this.dense(name, shape, FP64).data)
+    const operand = tensor(format, shape)
+    const convert = converter(format, name, this.op.given[name]?.shape ?? shape)
+    for (let i = 0; i < stored.length; i++) operand.data[i] = convert(stored[i] - zeroPoint, i)
     return operand
   }
 

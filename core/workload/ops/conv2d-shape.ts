@@ -23,6 +23,8 @@ export interface ConvSpec {
   relu: boolean
   /** 1 for none. */
   pool: number
+  /** Is subtracted from a given input as it takes the block's format. */
+  zeroPoint: number
   /** Whether the result has a leading dimension for the batch. */
   batched: boolean
   /** Whether the input is the user's own image, and so worth showing. */

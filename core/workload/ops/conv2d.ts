@@ -1,9 +1,11 @@
 import { choice, flag, integer, integers, optional } from '../../design/params.ts'
 import { LIMITS } from '../../limits.ts'
-import { isWide } from '../../numeric/format.ts'
+import type { Numerics } from '../../numeric/arithmetic.ts'
+import { isWide, type NumberFormat } from '../../numeric/format.ts'
 import { elementCount, type Tensor } from '../../numeric/tensor.ts'
 import { Refusal } from '../../problems.ts'
 import { defineOp, type OpDefinition, type Tensors } from '../op.ts'
+import { fillRandom, type OperandSource } from '../operand-source.ts'
 import { settleSize, shapeOf, sizeField, vectorLength } from '../sizes.ts'
 import { checkConvolution } from './conv2d-check.ts'
 import { resultShape, type Axis, type ConvSpec } from './conv2d-shape.ts'
@@ -41,6 +43,12 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
     }),
     activation: choice({ help: 'Applied after the bias.', options: ['none', 'relu'], default: 'none' }),
     pool: integer({ help: 'Max pooling over n×n, with stride n.', min: 1, max: 2 ** 16, default: 1 }),
+    zeroPoint: integer({
+      help: "Is subtracted from a given input, as in a quantised network: 128 makes a picture's pixels fit int8.",
+      min: -(2 ** 31),
+      max: 2 ** 31,
+      default: 0,
+    }),
     bias: flag({ help: 'True gives each filter a random bias.', default: false }),
   },
   operands: {
@@ -113,6 +121,7 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
       pool,
       bias: values.bias || biases !== undefined,
       relu: values.activation === 'relu',
+      zeroPoint: values.zeroPoint,
       batched: batch > 1 || input.length === 4,
       pictured: given.input !== undefined && Math.min(...sizes) >= 8,
     }
@@ -129,26 +138,61 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
       spec.batch * spec.channels,
     ),
 
-  makeOperands(spec, source, { input, accumulator }) {
-    const operands: Tensors = {
-      input: source.dense('input', inputShape(spec), input),
-      weights: source.dense('weights', weightsShape(spec), input),
-    }
-    if (spec.bias) {
-      // A random bias is as large as an operand, not as the accumulator.
-      const drawn = source.has('bias') ? undefined : source.dense('bias', [spec.filters], input)
-      operands.bias = source.dense(
-        'bias',
-        [spec.filters],
-        accumulator,
-        (bias) => drawn && copyValues(drawn, bias),
-      )
-    }
-    return operands
-  },
+  makeOperands: (spec, source, numerics) => convolutionOperands(spec, source, numerics),
 
   check: checkConvolution,
 })
+
+/** A block whose weights have a format of their own gives it, and the largest magnitude of random ones. */
+export function convolutionOperands(
+  spec: ConvSpec,
+  source: OperandSource,
+  { input, accumulator }: Numerics,
+  weights?: { format: NumberFormat; range: number },
+): Tensors {
+  const operands: Tensors = {
+    input: inputOf(spec, source, input),
+    weights: source.dense(
+      'weights',
+      weightsShape(spec),
+      weights?.format ?? input,
+      weights && ((operand, random) => fillRandom(operand, random, weights.range)),
+    ),
+  }
+  if (spec.bias) {
+    // A random bias is as large as an operand, not as the accumulator.
+    const drawn = source.has('bias') ? undefined : source.dense('bias', [spec.filters], input)
+    operands.bias = source.dense(
+      'bias',
+      [spec.filters],
+      accumulator,
+      (bias) => drawn && copyValues(drawn, bias),
+    )
+  }
+  return operands
+}
+
+function inputOf(spec: ConvSpec, source: OperandSource, format: NumberFormat): Tensor {
+  const shape = inputShape(spec)
+  if (spec.zeroPoint !== 0 && source.has('input')) {
+    return explaining(`that is after the zeroPoint of ${spec.zeroPoint} is subtracted`, () =>
+      source.centred('input', shape, format, spec.zeroPoint),
+    )
+  }
+  const read = (): Tensor => source.dense('input', shape, format)
+  return spec.pictured && format.name === 'int8'
+    ? explaining('for pixels from 0 to 255, add "zeroPoint: 128", or wire a mac whose input is wider', read)
+    : read()
+}
+
+/** Adds a remark to the refusal of a value. */
+function explaining(remark: string, read: () => Tensor): Tensor {
+  try {
+    return read()
+  } catch (error) {
+    throw error instanceof Refusal ? new Refusal(`${error.message}; ${remark}`, error.field) : error
+  }
+}
 
 function copyValues(from: Tensor, to: Tensor): void {
   const held = isWide(to.format) ? BigInt : Number
