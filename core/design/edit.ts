@@ -1,9 +1,10 @@
 // Edits that splice a design's text, so that every byte outside the change stays: comments, order, spacing.
-import { isMap, isNode, isPair, isScalar, isSeq, parseDocument } from 'yaml'
+import { isMap, isNode, isPair, isScalar, isSeq } from 'yaml'
 import type { Document, Node, YAMLMap, YAMLSeq } from 'yaml'
 import { InputError } from '../problems.ts'
 import { endOf, inline, lineEnd, lineStart, splice, startOf, styleOf, type Style } from './edit-text.ts'
 import { isMapping, type Path } from './source.ts'
+import { parseYaml } from './yaml.ts'
 
 type Collection = YAMLMap | YAMLSeq
 
@@ -81,7 +82,7 @@ export function difference(before: string, after: string): { start: number; end:
 
 /** The entries along a path, as far as they are written. */
 function locate(text: string, path: Path): { document: Document; slots: Slot[]; style: Style } {
-  const document: Document = parseDocument(text.replaceAll('\u00a0', ' '), { uniqueKeys: false, merge: true })
+  const document: Document = parseYaml(text)
   if (document.errors.length > 0) throw new InputError('the text is not valid YAML; mend it first')
   const slots: Slot[] = []
   let parent = document.contents

@@ -52,8 +52,9 @@ function applySetting(design: Design, path: string, value: Located, problems: Pr
   else if (rest.length >= 2 && head.toLowerCase() === 'workload') {
     design.opSettings.push({ op: rest.slice(0, -1).join('.'), field: rest[rest.length - 1], value })
   } else if (!block) {
+    const forOp = rest.length === 1 ? ` (for an op, write workload.${path})` : ''
     problems.error(
-      `there is no block or entry ${quote(head)}; ${suggest(head, [...ids, ...SETTABLE])}`,
+      `there is no block or entry ${quote(head)}${forOp}; ${suggest(head, [...ids, ...SETTABLE])}`,
       value.place,
     )
   } else if (rest.length !== 1) {

@@ -1,17 +1,8 @@
-import {
-  isAlias,
-  isCollection,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-} from 'yaml'
+import { isAlias, isCollection, isMap, isNode, isScalar, isSeq, LineCounter, visit } from 'yaml'
 import type { Document, Node } from 'yaml'
 import { LIMITS } from '../limits.ts'
 import { InputError, messageOf, type Place, type Problem } from '../problems.ts'
+import { parseYaml } from './yaml.ts'
 
 export type Path = readonly (string | number)[]
 
@@ -87,15 +78,7 @@ export function parseSource(text: string, file?: string): Located {
     const [from, to] = [lineCounter.linePos(start), lineCounter.linePos(Math.max(start, end))]
     return { file, line: from.line, column: from.col, endLine: to.line, endColumn: to.col }
   }
-  // Pasted text brings no-break spaces, which YAML would take for part of a name.
-  const document = parseDocument(text.replaceAll('\u00a0', ' '), {
-    lineCounter,
-    prettyErrors: false,
-    merge: true,
-    // The library's own test takes time in the square of the number of keys.
-    uniqueKeys: false,
-    logLevel: 'error',
-  })
+  const document = parseYaml(text, lineCounter)
   const problems = document.errors.slice(0, 20).map(({ code, message, pos }): Problem => ({
     ...placeAt(pos[0], pos[1]),
     severity: 'error',
