@@ -1,3 +1,4 @@
+import { byteSize } from '../design/display.ts'
 import { LIMITS } from '../limits.ts'
 import { InputError, type Place } from '../problems.ts'
 
@@ -12,8 +13,11 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 export function refuseOversize(sizeBytes: number, limitBytes: number, file: string, what = 'the file'): void {
   if (sizeBytes <= limitBytes) return
-  const limit = limitBytes >= 2 ** 20 ? `${Math.floor(limitBytes / 2 ** 20)} MiB` : `${limitBytes} bytes`
-  throw new InputError(`${what} is larger than the limit of ${limit} for its kind; give a smaller one`, {
+  const instead =
+    limitBytes === LIMITS.textFileBytes
+      ? 'keep large operands in .npy or .mtx files of their own'
+      : 'give the ops their sizes instead, with --mode estimate'
+  throw new InputError(`${what} is larger than the limit of ${byteSize(limitBytes)}; ${instead}`, {
     file,
   })
 }

@@ -4,6 +4,7 @@ import { refuseOversize, startsWith, viewOf } from './bytes.ts'
 
 /** Deflate expands at most 1032 times, so one piece of this size cannot overshoot the limit by much. */
 const PIECE_BYTES = 16384
+const SAMPLE_BYTES = 2 ** 26
 
 export function isGzip(bytes: Uint8Array): boolean {
   return startsWith(bytes, '\x1f\x8b')
@@ -14,12 +15,8 @@ export function gunzip(bytes: Uint8Array, file: string, limitBytes: number): Uin
     file,
   })
   if (bytes.length < 18) throw damaged
-  // The trailer states the size, which lets an honest archive be refused at once. Of a cut one it is noise.
+  // The trailer states the size of the last member only, and of a cut archive it is noise.
   const statedBytes = viewOf(bytes).getUint32(bytes.length - 4, true)
-  if (statedBytes > limitBytes && statedBytes <= 1032 * bytes.length && bytes.length * 20 > limitBytes) {
-    refuseOversize(statedBytes, limitBytes, file, 'the unpacked file')
-  }
-
   const pieces: Uint8Array[] = []
   let [sizeBytes, memberStart] = [0, 0]
   const stream = new Gunzip((piece) => {
@@ -31,6 +28,9 @@ export function gunzip(bytes: Uint8Array, file: string, limitBytes: number): Uin
   try {
     for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
       stream.push(bytes.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= bytes.length)
+      // Unless the trailer vouches for it, an archive is judged by its pace, before it fills the memory.
+      if (sizeBytes > SAMPLE_BYTES && (sizeBytes > statedBytes || statedBytes > limitBytes))
+        refuseOversize((sizeBytes * bytes.length) / (at + PIECE_BYTES), limitBytes, file, 'the unpacked file')
     }
   } catch (error) {
     throw error instanceof InputError ? error : damaged
