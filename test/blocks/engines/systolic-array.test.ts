@@ -1,0 +1,215 @@
+import * as fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { Edges } from '../../../core/blocks/engines/systolic-array/edges.ts'
+import { Kernel, variantFor } from '../../../core/blocks/engines/systolic-array/kernel.ts'
+import { foldingOf } from '../../../core/blocks/engines/systolic-array/schedule.ts'
+import { productData } from '../../../core/blocks/shared/product-data.ts'
+import { productOf } from '../../../core/blocks/shared/product.ts'
+import { arithmeticFor } from '../../../core/numeric/multiply-add.ts'
+import { operandsFor } from '../../../core/sim/simulate.ts'
+import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
+
+const DATAFLOWS = ['os', 'ws', 'is'] as const
+const array = (rows: number, cols: number, dataflow: string) => ({
+  type: 'systolic-array',
+  rows,
+  cols,
+  dataflow,
+})
+const gemm = (m: number, n: number, k: number) => ({ op: 'gemm', m, n, k })
+const size = (max: number) => fc.integer({ min: 1, max })
+
+function withMemories(op: object, bytes: number, bandwidth = '4 B/cycle') {
+  const buffer = { type: 'sram', size: bytes }
+  return {
+    blocks: { array: array(4, 4, 'ws'), dram: { type: 'dram', bandwidth }, a: buffer, b: buffer, c: buffer },
+    wires: ['dram -> a -> array.a', 'dram -> b -> array.b', 'array.c -> c -> dram'],
+    workload: [op],
+  }
+}
+
+test("steps the cycles and words of SCALE-Sim's timing, without its two known differences", async () => {
+  await fc.assert(
+    fc.property(size(6), size(6), size(14), size(14), size(14), (R, C, M, N, K) => {
+      const folds = (down: number, across: number) => [Math.ceil(down / R), Math.ceil(across / C)]
+      const [[osr, osc], [wsr, wsc], [isr, isc]] = [folds(M, N), folds(K, N), folds(K, M)]
+      const expected = {
+        os: [osr * osc * (R + C + K - 2), M * K * osc, K * N * osr, M * N],
+        ws: [wsr * wsc * (2 * R + C + M - 2), M * K * wsc, K * N, M * N * wsr],
+        is: [isr * isc * (2 * R + C + N - 2), M * K, K * N * isc, M * N * isr],
+      }
+      for (const dataflow of DATAFLOWS) {
+        const [{ cycles, words }] = simulated(alone(array(R, C, dataflow), gemm(M, N, K)), {
+          tuned: false,
+        }).ops
+        expect([cycles, words.a, words.b, words.c]).toEqual(expected[dataflow])
+      }
+    }),
+    { numRuns: 40 },
+  )
+})
+
+describe('the SIMD kernel', () => {
+  test.for([
+    { type: 'mac', input: 'int4', accumulator: 'int8' },
+    { type: 'mac', input: 'int4', accumulator: 'int32' },
+    { type: 'mac', input: 'int8', accumulator: 'int32' },
+    { type: 'mac', input: 'uint8', accumulator: 'uint16' },
+    { type: 'mac', input: 'int16', accumulator: 'int32' },
+    { type: 'mac', input: 'int16', accumulator: 'int33' },
+    { type: 'float-mac', input: 'bf16', accumulator: 'fp32', fused: false },
+    { type: 'float-mac', input: 'bf16', accumulator: 'fp32', fused: true },
+    { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: false },
+    { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: true },
+    { type: 'float-mac', input: 'fp64', accumulator: 'fp64', fused: false },
+  ])('holds the same registers as the TypeScript machine, cycle by cycle: %j', async (unit) => {
+    const shapes = fc.record({
+      rows: size(9),
+      cols: size(9),
+      dataflow: fc.constantFrom(...DATAFLOWS),
+      overlap: fc.boolean(),
+      stages: size(3),
+    })
+    // Products that overflow, and products that are subnormal.
+    const ranges = unit.type === 'mac' ? fc.constant(undefined) : fc.constantFrom(1, 1e-21, 3e19)
+    await fc.assert(
+      fc.property(shapes, size(12), size(12), size(12), ranges, size(5), (shape, m, n, k, range, stride) => {
+        const { stages, ...params } = shape
+        const job = jobOf({
+          blocks: { array: { type: 'systolic-array', ...params }, unit: { ...unit, stages } },
+          wires: ['unit -> array.pe'],
+          workload: [{ ...gemm(m, n, k), range }],
+        })
+        const [{ op, plan }] = job.steps
+        const [operands, product, { numerics }] = [operandsFor(job, 0, 1), productOf(op), plan]
+        const [folding, data] = [foldingOf(shape, product), productData(product, operands, numerics)]
+        const edges = new Edges(shape, folding, data, arithmeticFor(numerics))
+        const kernel = new Kernel(shape, folding, edges, variantFor(numerics)!, numerics.accumulator.bits)
+        const machine = plan.machine(operands)
+        for (let cycles = kernel.advance(stride); cycles > 0; cycles = kernel.advance(stride)) {
+          for (let cycle = 0; cycle < cycles; cycle++) machine.step()
+          const banks = machine.registers().slice(0, 3)
+          expect([kernel.sum, kernel.left, kernel.top].map((bank) => Array.from(bank))).toEqual(
+            banks.map(({ values }) => Array.from(values)),
+          )
+        }
+        expect(machine.done).toBe(true)
+        expect(data.sums).toEqual(machine.outcome().outputs.result)
+      }),
+      { numRuns: 15 },
+    )
+  })
+})
+
+describe('faults that users of other tools have reported', () => {
+  test('a 4×4×4 product on a 4×4 os array takes 10 cycles', () => {
+    expect(simulated(alone(array(4, 4, 'os'), gemm(4, 4, 4))).cycles).toBe(10)
+  })
+
+  test.for(DATAFLOWS)('a 1×1×1 product runs on a 1×1 %s array', (dataflow) => {
+    const result = simulated(alone(array(1, 1, dataflow), { op: 'gemm', a: [[3]], b: [[-5]] }))
+    expect(result.ops[0].outputs).toEqual({ result: [[-15]] })
+    expect(result.utilization).toBeLessThanOrEqual(1)
+  })
+
+  test('one row of inputs takes fewer cycles than 256, and leaves the array almost idle', () => {
+    const [many, one] = [256, 1].map((m) => simulated(alone(array(128, 128, 'ws'), gemm(m, 256, 768))))
+    expect([many.cycles, one.cycles]).toEqual([12 * (382 + 256), 12 * (382 + 1)])
+    expect(one.utilization).toBeLessThan(0.01)
+  })
+
+  test('stalls are never negative, and ideal memory has none', () => {
+    const stalls = [0.01, 1, 7, 1e6].map(
+      (rate) => estimated(withMemories(gemm(20, 20, 20), 256, `${rate} B/cycle`)).stallCycles,
+    )
+    expect(stalls).toEqual(stalls.toSorted((x, y) => y - x))
+    expect(stalls[3]).toBeGreaterThanOrEqual(0)
+    expect(estimated(alone(array(4, 4, 'ws'), gemm(20, 20, 20))).stallCycles).toBe(0)
+  })
+
+  test('off-chip traffic falls to the compulsory amount as the buffers grow', () => {
+    const bytes = [32, 256, 2048, 65536].map(
+      (held) => estimated(withMemories(gemm(40, 24, 32), held)).ops[0].outerBytes,
+    )
+    expect(bytes).toEqual(bytes.toSorted((x, y) => y - x))
+    expect(bytes[0]).toBeGreaterThan(bytes[3])
+    expect(bytes[3]).toBe(40 * 32 + 32 * 24 + 4 * 40 * 24)
+  })
+
+  test('padding and two strides give the output size of ONNX, and padding is not read from memory', () => {
+    const layer = {
+      op: 'conv2d',
+      height: 9,
+      width: 12,
+      channels: 2,
+      filters: 3,
+      kernel: 3,
+      padding: 1,
+      stride: [2, 3],
+    }
+    const result = simulated(withMemories(layer, 65536))
+    const maps = result.ops[0].outputs!.result as number[][][]
+    expect([maps.length, maps[0].length, maps[0][0].length]).toEqual([3, 5, 4])
+    // Windows start at columns −1, 2, 5 and 8, so the last of the 12 is never touched.
+    expect(result.blocks.dram.stats.bytesRead).toBe(2 * 9 * 11 + 3 * 2 * 9)
+  })
+
+  test('a depthwise convolution gives one map for each channel', () => {
+    const input = [1, 10].map((scale) => [[scale, 2 * scale, 3 * scale]])
+    const layer = { op: 'conv2d', input, weights: [[[[1, 1]]], [[[1, -1]]]], groups: 2 }
+    expect(simulated(alone(array(4, 4, 'ws'), layer)).ops[0].outputs).toEqual({
+      result: [[[3, 5]], [[-10, -10]]],
+    })
+  })
+
+  test('a batch of 8 has 8 times the multiply-adds, and fetches weights that fit once', () => {
+    const layer = { op: 'conv2d', height: 6, width: 6, channels: 3, filters: 5, kernel: 3 }
+    const [one, eight] = [1, 8].map((batch) => simulated(withMemories({ ...layer, batch }, 65536)))
+    expect([one.macs, eight.macs]).toEqual([16 * 27 * 5, 8 * 16 * 27 * 5])
+    expect(eight.blocks.b.stats.bytesWritten).toBe(27 * 5)
+  })
+
+  test.for(DATAFLOWS)('a column times a row is the exact outer product in %s, zeros and all', (dataflow) => {
+    const [column, row] = [
+      [3, 0, 1, 2],
+      [0, 2, 2, 3],
+    ]
+    const op = { op: 'gemm', a: column.map((x) => [x]), b: [row] }
+    expect(simulated(alone(array(3, 3, dataflow), op)).ops[0].outputs).toEqual({
+      result: column.map((x) => row.map((y) => x * y)),
+    })
+  })
+
+  test('a kernel taller than its input is an error that says so', () => {
+    const layer = { op: 'conv2d', height: 3, width: 9, channels: 1, filters: 1, kernel: 5 }
+    expect(problemsOf(alone(array(4, 4, 'ws'), layer)).join()).toMatch(/error: .*kernel.*taller/)
+  })
+})
+
+test('applies bias, ReLU and pooling behind the array', () => {
+  const input = [
+    [
+      [1, -2, 3, -4],
+      [5, -6, -7, -8],
+    ],
+  ]
+  const layer = {
+    op: 'conv2d',
+    input,
+    weights: [[[[2]]], [[[-1]]]],
+    bias: [-7, 1],
+    activation: 'relu',
+    pool: 2,
+  }
+  expect(simulated(alone(array(2, 2, 'os'), layer)).ops[0].outputs).toEqual({ result: [[[3, 0]], [[7, 9]]] })
+})
+
+test('warns of an accumulator that overflows, and wraps as the unit does', () => {
+  const result = simulated({
+    blocks: { array: array(2, 2, 'ws'), mac: { type: 'mac', input: 'int8', accumulator: 'int16' } },
+    wires: ['mac -> array.pe'],
+    workload: [{ op: 'gemm', a: [[127, 127, 127]], b: [[127], [127], [127]] }],
+  })
+  expect(result.ops[0].outputs).toEqual({ result: [[3 * 127 * 127 - 65536]] })
+  expect(result.warnings.join()).toMatch(/overflow/)
+})
