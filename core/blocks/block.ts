@@ -4,6 +4,7 @@ import type { Params, ValuesOf } from '../design/params.ts'
 import type { Netlist } from '../netlist/netlist.ts'
 import type { Arithmetic, Numerics } from '../numeric/arithmetic.ts'
 import type { Tensor } from '../numeric/tensor.ts'
+import type { Refusal } from '../problems.ts'
 import type { Stats } from '../sim/result.ts'
 import type { Check, Op, OpDefinition, Outcome, Tensors } from '../workload/op.ts'
 import type { OperandSource } from '../workload/operand-source.ts'
@@ -146,6 +147,10 @@ export interface Carrier extends Hardware {
   capacityBytes: number
   /** Why results cannot be written to it, where they cannot. */
   readOnly?: string
+  /** The change of its parameters that would give it more bandwidth, for the sentence on the bottleneck. */
+  faster?: string
+  /** What is amiss with parameters that it accepts. */
+  warning?: Refusal
   channel(clockHz: number): Channel
   /** In `simulate`, for a block that does more to data than hold it. */
   codec?: Codec

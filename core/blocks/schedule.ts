@@ -67,6 +67,8 @@ export interface Span {
   startSeconds: number
   endSeconds: number
   kind: 'busy' | 'gap'
+  /** For one that stands for a run of like spans, itself the first. */
+  repeat?: { times: number; everySeconds: number }
 }
 
 /** When things happen, without data. Its cycles and words are the sums of its phases'. */
