@@ -1,5 +1,5 @@
 import { percent, significant } from '../design/display.ts'
-import { DATA_PORTS, type System } from '../design/system.ts'
+import { DATA_PORTS, type Level, type System } from '../design/system.ts'
 import { listOf } from '../names.ts'
 import type { OpResult, Result } from './result.ts'
 import type { Timeline } from './timeline.ts'
@@ -18,40 +18,57 @@ export function bottleneckOf(
   timeline: Timeline,
 ): Result['bottleneck'] {
   if (timeline.cycles === 0) return null
-  const busiest = (ids: string[]): string =>
-    ids.reduce((most, id) => (blocks[id].load > blocks[most].load ? id : most))
-  const stallShare = timeline.stallCycles / timeline.cycles
-  if (stallShare >= STALL_SHARE) {
-    const levels = [...new Set(usages.flatMap(({ hierarchy }) => hierarchy.levels))]
-    const block = busiest(levels.map((level) => level.block.id))
-    const stalls = `${percent(stallShare)} of the cycles are stalls`
-    const farthest = levels.reduce((most, level) =>
-      level.channel.latencyCycles > most.channel.latencyCycles ? level : most,
-    )
-    const waits = usages.reduce((sum, { step }) => sum + step.op.repeat * farthest.channel.latencyCycles, 0)
-    if (waits > timeline.stallCycles / 2) {
-      const text = `${farthest.block.id} limits the run: ${stalls}, mostly its latency. A shorter one, or fewer and larger ops, would help.`
-      return { block: farthest.block.id, text }
+  const taken = new Map<string, number>()
+  for (const { block, cycles } of ops) taken.set(block, (taken.get(block) ?? 0) + cycles)
+  const longest = greatest([...taken.keys()], (id) => taken.get(id) ?? 0)
+  // Ops that overlap hide each other's stalls, so only those of the block that takes longest count.
+  const counts = (id: string): boolean => !system.parallel || id === longest
+  const critical = ops.filter(({ block }) => counts(block))
+  const stallCycles = total(critical, (op) => op.stallCycles)
+  const stallShare = stallCycles / total(critical, (op) => op.cycles)
+  const own = usages.filter(({ step }) => counts(step.block.id))
+  const levels = [...new Set(own.flatMap(({ hierarchy }) => hierarchy.levels))]
+  if (stallShare >= STALL_SHARE && levels.length > 0) {
+    const stalls = `${percent(stallShare)} of ${system.parallel ? `${longest}'s` : 'the'} cycles are stalls`
+    if (total(own, ({ step, memory }) => step.op.repeat * memory.latencyCycles) > stallCycles / 2) {
+      const waitFor = (level: Level): number =>
+        level.channel.latencyCycles *
+        total(own, ({ step, hierarchy }) => (hierarchy.levels.includes(level) ? step.op.repeat : 0))
+      const block = greatest(levels, waitFor).block.id
+      const text = `${block} limits the run: ${stalls}, mostly its latency. A shorter one, or fewer and larger ops, would help.`
+      return { block, text }
     }
+    const { id, hardware } = greatest(levels, ({ block }) => blocks[block.id].load).block
+    const relief = reliefOf(id, hardware.faster ?? 'more bandwidth', usages)
     return {
-      block,
-      text: `${block} limits the run: it is busy ${percent(blocks[block].load)} of the time, and ${stalls}. ${reliefOf(block, usages)}`,
+      block: id,
+      text: `${id} limits the run: it is busy ${percent(blocks[id].load)} of the time, and ${stalls}. ${relief}`,
     }
   }
-  const block = busiest([...new Set(ops.map((op) => op.block))])
-  const own = ops.filter((op) => op.block === block)
   const used =
-    own.reduce((sum, op) => sum + op.utilization * op.cycles, 0) / own.reduce((sum, op) => sum + op.cycles, 0)
+    total(ops, (op) => (op.block === longest ? op.utilization * op.cycles : 0)) / (taken.get(longest) ?? 1)
+  const block = system.blocks.get(longest)
   const relief =
-    system.blocks.get(block)?.kind !== 'engine'
-      ? 'Faster settings of its own would help.'
+    block?.kind !== 'engine'
+      ? `It would take less time with ${(block?.kind === 'carrier' && block.hardware.faster) || 'faster settings of its own'}.`
       : used >= WELL_USED
         ? 'A larger engine or a faster clock would help.'
         : 'The ops leave much of it idle, so a shape or mapping that suits them would help more than a larger one.'
-  return { block, text: `${block} limits the run, at a utilisation of ${percent(used)}. ${relief}` }
+  return {
+    block: longest,
+    text: `${longest} limits the run, at a utilisation of ${percent(used)}. ${relief}`,
+  }
 }
 
-function reliefOf(id: string, usages: Usage[]): string {
+function total<Item>(items: Item[], of: (item: Item) => number): number {
+  return items.reduce((sum, item) => sum + of(item), 0)
+}
+
+function greatest<Item>(items: Item[], of: (item: Item) => number): Item {
+  return items.reduce((most, item) => (of(item) > of(most) ? item : most))
+}
+
+function reliefOf(id: string, faster: string, usages: Usage[]): string {
   let [moved, compulsory] = [0, 0]
   const excess = new Map<string, number>()
   for (const { step, hierarchy, memory } of usages) {
@@ -70,9 +87,9 @@ function reliefOf(id: string, usages: Usage[]): string {
     }
   }
   if (moved < 1.2 * compulsory || compulsory === 0)
-    return 'It moves little that it need not, so only more bandwidth would help.'
+    return `It moves little that it need not, so only ${faster} would help.`
   const remedies = [...excess]
     .filter(([, bytes]) => bytes > 0.25 * (moved - compulsory))
     .map(([remedy]) => remedy)
-  return `It moves ${significant(moved / compulsory, 2)} times the least that it could, so ${listOf([...remedies, 'more bandwidth'], 'or')} would help.`
+  return `It moves ${significant(moved / compulsory, 2)} times the least that it could, so ${listOf([...remedies, faster], 'or')} would help.`
 }

@@ -1,9 +1,9 @@
 import type { Codec } from '../blocks/block.ts'
 import type { Routes } from '../design/system.ts'
 import { Random } from '../numeric/random.ts'
-import { storeOver, type SparseMatrix, type Store, type Tensor } from '../numeric/tensor.ts'
 import { RunFailure } from '../problems.ts'
 import type { Tensors } from '../workload/op.ts'
+import { packed, unpacked } from './packing.ts'
 
 export interface Delivery {
   operands: Tensors
@@ -26,25 +26,20 @@ export function deliver(operands: Tensors, routes: Routes | undefined, seed: num
   for (const [name, operand] of Object.entries(operands)) {
     const codecs = codecsOn(routes, ON_PORT_B.includes(name) ? 'b' : 'a')
     if (codecs.length === 0) continue
-    const values = operand.kind === 'dense' ? operand.data : operand.values
     const lengths: number[] = []
-    let bytes = bytesOf(values)
+    let bytes = packed(operand)
     for (const { codec } of codecs) {
       lengths.push(bytes.length)
       bytes = codec.store(bytes)
     }
     for (const { id, codec } of codecs.toReversed()) {
-      const loaded = load(
-        codec,
-        bytes,
-        new Random(seed, `${op}/${name}/${id}`).bits(),
-        `reading ${name} through ${id}`,
-      )
+      const noise = new Random(seed, `${op}/${name}/${id}`).bits()
+      const loaded = load(codec, bytes, noise, `reading ${name} through ${id}`)
       bytes = loaded.bytes.subarray(0, lengths.pop())
       for (const [stat, count] of Object.entries(loaded.stats ?? {}))
         delivery.stats[stat] = (delivery.stats[stat] ?? 0) + count
     }
-    delivery.operands[name] = withBytes(operand, bytes.slice().buffer)
+    delivery.operands[name] = unpacked(bytes, operand)
   }
   return delivery
 }
@@ -55,14 +50,4 @@ function load(codec: Codec, stored: Uint8Array, seed: number, doing: string): Re
   } catch (error) {
     throw error instanceof RunFailure ? new RunFailure(`${doing}: ${error.message}`) : error
   }
-}
-
-function bytesOf({ buffer, byteOffset, byteLength }: Store): Uint8Array {
-  return new Uint8Array(buffer, byteOffset, byteLength).slice()
-}
-
-function withBytes(operand: Tensor | SparseMatrix, buffer: ArrayBuffer): Tensor | SparseMatrix {
-  return operand.kind === 'dense'
-    ? { ...operand, data: storeOver(operand.format, buffer) }
-    : { ...operand, values: new Float64Array(buffer) }
 }

@@ -7,6 +7,8 @@ import { burstWaste, transfersOf, type Transfers } from './tiles.ts'
 /** What one run of an op asks of the memories. */
 export interface MemoryUse {
   stallCycles: number
+  /** Those of the stalls that are the wait for the first operands. */
+  latencyCycles: number
   /** For each level of the hierarchy. */
   traffic: Traffic[]
   /** For each port: the bytes on each wire of its route, nearest first. */
@@ -34,6 +36,7 @@ export function memoryUse({ phases }: Schedule, hierarchy: Hierarchy): MemoryUse
   const { levels, routes, roomBytes } = hierarchy
   const use: MemoryUse = {
     stallCycles: 0,
+    latencyCycles: 0,
     traffic: levels.map(() => ({ bytesRead: 0, bytesWritten: 0, busyCycles: 0 })),
     wireBytes: { a: routes.a.map(() => 0), b: routes.b.map(() => 0), c: routes.c.map(() => 0) },
     outerBytes: 0,
@@ -59,9 +62,12 @@ export function memoryUse({ phases }: Schedule, hierarchy: Hierarchy): MemoryUse
       if (flow.inner >= 0 && roomBytes[flow.inner] > 0) count(flow.inner, outward, inward)
     }
   }
-  const latencyOf = (route: number[]): number =>
-    route.reduce((sum, level) => sum + levels[level].channel.latencyCycles, 0)
-  use.stallCycles = wholeUp(use.stallCycles + Math.max(latencyOf(routes.a), latencyOf(routes.b)))
+  const latencyOf = (port: DataPort): number =>
+    use.compulsoryBytes[port] === 0
+      ? 0
+      : routes[port].reduce((sum, level) => sum + levels[level].channel.latencyCycles, 0)
+  use.latencyCycles = Math.max(latencyOf('a'), latencyOf('b'))
+  use.stallCycles = wholeUp(use.stallCycles + use.latencyCycles)
   use.outerBytes = wholeUp(use.outerBytes)
   const computeCycles = phases.reduce((sum, { cycles }) => sum + cycles, 0)
   for (const [level, traffic] of use.traffic.entries()) {
