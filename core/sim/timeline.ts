@@ -1,4 +1,4 @@
-import { wholeUp } from './memory/index.ts'
+import { wholeUp } from './memory/rounding.ts'
 
 /** An op as it would run with the memories to itself. */
 export interface Task {

@@ -1,6 +1,7 @@
 import type { CustomSeriesOption } from 'echarts'
-import { engineering } from '../../design/display.ts'
-import type { Result } from '../../sim/result.ts'
+import type { Span } from '../../blocks/schedule.ts'
+import { count, engineering } from '../../design/display.ts'
+import type { OpResult, Result } from '../../sim/result.ts'
 import { frame, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
 import type { Theme } from './theme.ts'
 
@@ -14,19 +15,23 @@ export interface Bar {
   endSeconds: number
 }
 
+/** The bars that the lanes of devices may take. Beyond them, a run of like spans is drawn as one. */
+const DETAILED_BARS = 4000
+
 /**
  * Every engine, memory and lane of a device on one time axis. A run knows how long an op computes, stalls and
  * transfers, but not in which order, so within an op those are totals.
  */
-export function timelineBars(result: Result): Bar[] {
-  return result.ops.flatMap((op) => {
-    const start = op.startCycle / result.clockHz
+export function timelineBars({ ops, clockHz }: Result): Bar[] {
+  const share = DETAILED_BARS / ops.filter(({ spans }) => spans).length
+  return ops.flatMap((op) => {
+    const start = op.startCycle / clockHz
     const bar = (lane: string, kind: Bar['kind'], from: number, to: number): Bar => ({
       lane,
       kind,
       label: op.name,
-      startSeconds: start + from / result.clockHz,
-      endSeconds: start + to / result.clockHz,
+      startSeconds: start + from / clockHz,
+      endSeconds: start + to / clockHz,
     })
     const bars = [
       bar(op.block, 'Compute', 0, op.cycles - op.stallCycles),
@@ -34,15 +39,51 @@ export function timelineBars(result: Result): Bar[] {
       ...Object.entries(op.traffic)
         .filter(([id]) => id !== op.block)
         .map(([id, { busyCycles }]) => bar(id, 'Transfer', 0, Math.min(busyCycles, op.cycles))),
-      ...(op.spans ?? []).map((span): Bar => ({
-        lane: span.lane,
-        label: span.label,
-        kind: span.kind === 'gap' ? 'Gap' : 'Busy',
-        startSeconds: start + span.startSeconds,
-        endSeconds: start + span.endSeconds,
-      })),
+      ...deviceBars(op, start, share),
     ]
     return bars.filter(({ startSeconds, endSeconds }) => endSeconds > startSeconds)
+  })
+}
+
+/** An op's spans, for each of its repeats and of their own, in about `most` bars. */
+function deviceBars(
+  { name, block, spans = [], traffic, repeat, latencySeconds }: OpResult,
+  start: number,
+  most: number,
+): Bar[] {
+  const timesOf = (span: Span): number => span.repeat?.times ?? 1
+  const runs = Math.min(
+    repeat,
+    Math.max(1, Math.floor(most / spans.reduce((sum, span) => sum + timesOf(span), 0))),
+  )
+  const shown = Math.max(1, Math.floor(most / spans.filter((span) => span.repeat).length))
+  return spans.flatMap((span) => {
+    // The lanes of the memories come with their names; those of the op's own block do not.
+    const isNamed = Object.keys(traffic).some((id) => span.lane.startsWith(`${id} `))
+    const bar = (label: string, from: number, to: number): Bar => ({
+      lane: isNamed ? span.lane : `${block} ${span.lane}`,
+      label: `${name}: ${label}`,
+      kind: span.kind === 'gap' ? 'Gap' : 'Busy',
+      startSeconds: start + from + span.startSeconds,
+      endSeconds: start + to + span.endSeconds,
+    })
+    const [times, every, runSeconds] = [
+      timesOf(span),
+      span.repeat?.everySeconds ?? 0,
+      latencySeconds / repeat,
+    ]
+    const bars: Bar[] = []
+    for (let run = 0; run < runs; run++) {
+      const at = (time: number): number => run * runSeconds + time * every
+      for (let time = 0; time < Math.min(times, shown); time++) bars.push(bar(span.label, at(time), at(time)))
+      if (times > shown)
+        bars.push(bar(`${span.label}, ${count(times - shown)} more times`, at(shown), at(times - 1)))
+    }
+    if (runs < repeat && span === spans.find(({ lane }) => lane === span.lane)) {
+      const rest = { startSeconds: start + runs * runSeconds, endSeconds: start + latencySeconds }
+      bars.push({ ...bar(`the same, ${count(repeat - runs)} more times`, 0, 0), kind: 'Busy', ...rest })
+    }
+    return bars
   })
 }
 

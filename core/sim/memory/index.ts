@@ -2,6 +2,7 @@ import type { DataPort, Phase, Schedule } from '../../blocks/schedule.ts'
 import type { Traffic } from '../result.ts'
 import { flowsOf, type Flow, type Hierarchy } from './flows.ts'
 import { axesOf, demandOf, ordersOf, permutations, workingSets, type Demand } from './reuse.ts'
+import { wholeDown, wholeUp } from './rounding.ts'
 import { burstWaste, transfersOf, type Transfers } from './tiles.ts'
 
 /** What one run of an op asks of the memories. */
@@ -25,11 +26,6 @@ interface Choice extends Transfers {
   order: string[]
   /** Outermost wires, then all of them. */
   bytes: [number, number]
-}
-
-/** Rounds up, but not for the dust that sums of fractions leave. */
-export function wholeUp(value: number): number {
-  return Math.max(0, Math.ceil(value - 1e-6 - 1e-13 * value))
 }
 
 export function memoryUse({ phases }: Schedule, hierarchy: Hierarchy): MemoryUse {
@@ -68,14 +64,12 @@ export function memoryUse({ phases }: Schedule, hierarchy: Hierarchy): MemoryUse
       : routes[port].reduce((sum, level) => sum + levels[level].channel.latencyCycles, 0)
   use.latencyCycles = Math.max(latencyOf('a'), latencyOf('b'))
   use.stallCycles = wholeUp(use.stallCycles + use.latencyCycles)
-  use.outerBytes = wholeUp(use.outerBytes)
-  const computeCycles = phases.reduce((sum, { cycles }) => sum + cycles, 0)
+  use.outerBytes = wholeDown(use.outerBytes)
+  // Down, since a byte that the stalls have not paid for could make a larger buffer cost a cycle more.
   for (const [level, traffic] of use.traffic.entries()) {
-    traffic.bytesRead = wholeUp(traffic.bytesRead)
-    traffic.bytesWritten = wholeUp(traffic.bytesWritten)
+    traffic.bytesRead = wholeDown(traffic.bytesRead)
+    traffic.bytesWritten = wholeDown(traffic.bytesWritten)
     traffic.busyCycles = (traffic.bytesRead + traffic.bytesWritten) / levels[level].channel.bytesPerCycle
-    // Whole bytes can take a cycle more than their fractions did.
-    use.stallCycles = Math.max(use.stallCycles, wholeUp(traffic.busyCycles) - computeCycles)
   }
   return use
 }
@@ -95,7 +89,7 @@ function bestChoice(
     const demand = demandOf(stream, axes)
     use.compulsoryBytes[stream.port] += demand.distinctBytes
     if (routes[stream.port].length > 0) demands.push(demand)
-    else use.outerBytes += (stream.words * stream.bits) / 8
+    else use.outerBytes += wholeUp((stream.words * stream.bits) / 8)
   }
   if (demands.length === 0) {
     return {

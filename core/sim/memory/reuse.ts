@@ -1,4 +1,5 @@
 import type { Loop, Phase, Stream } from '../../blocks/schedule.ts'
+import { wholeUp } from './rounding.ts'
 
 /** A stream in bytes, and what it could reuse. */
 export interface Demand {
@@ -41,11 +42,12 @@ export function demandOf(stream: Stream, axes: Axis[]): Demand {
   const distinct = Math.min(pass, stream.distinctWords ?? pass)
   const window = stream.windowWords ?? distinct
   const footprint = stream.access === 'accumulate' && passes > 1 ? pass : Math.max(distinct, window)
+  const distinctBytes = wholeUp(distinct * wordBytes)
   return {
     stream,
     selects,
-    passBytes: pass * wordBytes,
-    distinctBytes: distinct * wordBytes,
+    passBytes: Math.max(distinctBytes, pass * wordBytes),
+    distinctBytes,
     windowBytes: window * wordBytes,
     footprintBytes: footprint * wordBytes,
   }

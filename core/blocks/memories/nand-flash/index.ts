@@ -126,10 +126,7 @@ Stats of \`read-pages\`: \`initialLatencySeconds\`, \`gapSeconds\` (all the gaps
       faster: fasterThan(values, (period - sending) / period),
       warning:
         values.bitErrors > format.strength
-          ? new Refusal(
-              `its data will be lost: there are ${excessText(format, values.bitErrors)}`,
-              'bitErrors',
-            )
+          ? new Refusal(`its data will be lost: ${excessText(format, values.bitErrors)}`, 'bitErrors')
           : undefined,
       codec: codecOf(format, values.bitErrors),
       channel: (clockHz) => ({
@@ -137,7 +134,7 @@ Stats of \`read-pages\`: \`initialLatencySeconds\`, \`gapSeconds\` (all the gaps
         latencyCycles: (initialLatency / PICOSECONDS) * clockHz,
         burstBytes: pageBytes,
         activity: (bytesRead) => activityOf(flash, Math.ceil(bytesRead / pageBytes)),
-        spans: (bytesRead) => spansOf(timing, 0, Math.ceil(bytesRead / pageBytes)),
+        spans: (bytesRead) => spansOf(timing, Math.ceil(bytesRead / pageBytes)),
       }),
       plan(op, clockHz) {
         const { start, pages, bitErrors = values.bitErrors } = specOf(op, readPages)

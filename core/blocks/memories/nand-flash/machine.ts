@@ -161,7 +161,8 @@ export class FlashMachine implements Machine {
       begin('read', finished.read, pageRead)
     }
     const copied = finished.transfer
-    const isAllowed = copied % portions === 0 || copied < finished.command
+    const isEager = portions > 2 && this.flash.timing.command === undefined
+    const isAllowed = isEager || copied % portions === 0 || copied < finished.command
     if (isFree('transfer') && copied < finished.read && stateOf(copied) === EMPTY && isAllowed)
       begin('transfer', copied, transfer, FILLING)
     if (this.checksBegun < finished.transfer && (!sharedEcc || isFree('ecc')))

@@ -1,4 +1,3 @@
-import { count } from '../../../design/display.ts'
 import { SECTOR_BYTES } from '../../../workload/ops/read-pages.ts'
 import type { Schedule, Span } from '../../schedule.ts'
 import { excessText, type SectorFormat } from './sectors.ts'
@@ -17,8 +16,7 @@ export interface Reading {
   bitErrors: number
 }
 
-/** The pages that the timeline gets one by one. The next stands for all the rest. */
-const OPENING_PAGES = 3
+const MOST_DRAWN = 10
 
 /** A byte is sensed into the data register, copied to the cache, and read from there. */
 export function activityOf({ pageBytes, spareBytes, format }: Flash, pages: number): Record<string, number> {
@@ -40,7 +38,7 @@ export function timeStats(initialLatency: number, gaps: number, pages: number): 
   }
 }
 
-export function scheduleOf(flash: Flash, { start, pages, bitErrors }: Reading, clockHz: number): Schedule {
+export function scheduleOf(flash: Flash, { pages, bitErrors }: Reading, clockHz: number): Schedule {
   const { pageBytes, format, timing } = flash
   const { initialLatency, endOf } = paceOf(timing)
   const [end, sending] = [endOf(pages), pages * timing.portions * timing.output]
@@ -62,8 +60,8 @@ export function scheduleOf(flash: Flash, { start, pages, bitErrors }: Reading, c
       correctedBits: isMended ? sectors * bitErrors : 0,
       uncorrectableSectors: isMended ? 0 : sectors,
     },
-    spans: spansOf(timing, start, pages),
-    notes: isMended ? [] : [`the data is lost: there are ${excessText(format, bitErrors)}`],
+    spans: spansOf(timing, pages),
+    notes: isMended ? [] : [`the data is lost: ${excessText(format, bitErrors)}`],
   }
 }
 
@@ -74,50 +72,58 @@ function laneOf({ portions, sharedEcc }: Timing, step: Step, portion: number): s
   return step === 'read' ? 'array' : 'bus'
 }
 
+/** The pages that are drawn one by one, and how those from `first` on recur through the rest. */
+function patternOf(timing: Timing, pages: number): { drawn: number; first: number; every: number } {
+  const states = [atStart(timing)]
+  for (let drawn = 1; drawn <= Math.min(pages, MOST_DRAWN); drawn++) {
+    const free = afterPage(timing, states[drawn - 1])
+    const isShifted = (earlier: number[]): boolean =>
+      free.every((time, at) => time - earlier[at] === free[0] - earlier[0])
+    const first = states.findLastIndex(isShifted)
+    if (first > 0) return { drawn, first, every: free[0] - states[first][0] }
+    states.push(free)
+  }
+  if (pages <= MOST_DRAWN) return { drawn: pages, first: pages, every: 0 }
+  // Where two steps are almost equally slow, the pattern drifts for long. The mean pace stands in for it.
+  const { endOf } = paceOf(timing)
+  return {
+    drawn: MOST_DRAWN,
+    first: MOST_DRAWN - 1,
+    every: (endOf(pages) - endOf(MOST_DRAWN)) / (pages - MOST_DRAWN),
+  }
+}
+
+const DOING = { read: 'page read', transfer: 'transfer', ecc: 'correction' }
+const LANES = ['array', 'cache', 'ECC', 'bus']
+
 /** Figure 8: the array, each cache portion, the ECC and the bus. */
-export function spansOf(timing: Timing, firstPage: number, pages: number): Span[] {
-  const { endOf, initialLatency } = paceOf(timing)
+export function spansOf(timing: Timing, pages: number): Span[] {
+  const { drawn, first, every } = patternOf(timing, pages)
   const spans: Span[] = []
   let free = atStart(timing)
-  let sent = initialLatency
-  for (let page = 0; page < Math.min(pages, OPENING_PAGES + 1); page++) {
-    const times = page === OPENING_PAGES ? pages - page : 1
-    const name =
-      times > 1
-        ? `one of pages ${count(firstPage + page)} to ${count(firstPage + pages - 1)}`
-        : `page ${count(firstPage + page)}`
-    const repeat =
-      times > 1
-        ? { times, everySeconds: (endOf(pages) - endOf(page + 1)) / (times - 1) / PICOSECONDS }
-        : undefined
-    const add = (lane: string, what: string, kind: Span['kind'], start: number, end: number): void => {
-      const [startSeconds, endSeconds] = [start / PICOSECONDS, end / PICOSECONDS]
-      if (end > start)
-        spans.push({
-          lane,
-          label: `${name}: ${what}`,
-          kind,
-          startSeconds,
-          endSeconds,
-          ...(repeat && { repeat }),
-        })
+  let sent = paceOf(timing).initialLatency
+  for (let page = 0; page < drawn; page++) {
+    const times = page < first ? 1 : Math.ceil((pages - page) / (drawn - first))
+    const add = (lane: string, label: string, kind: Span['kind'], start: number, end: number): void => {
+      const span: Span = {
+        lane,
+        label,
+        kind,
+        startSeconds: start / PICOSECONDS,
+        endSeconds: end / PICOSECONDS,
+      }
+      if (times > 1) span.repeat = { times, everySeconds: every / PICOSECONDS }
+      if (end > start) spans.push(span)
     }
     free = afterPage(timing, free, (step, portion, start, end) => {
       if (step === 'command') return
       if (step !== 'output') return add(laneOf(timing, step, portion), DOING[step], 'busy', start, end)
-      add(laneOf(timing, 'transfer', portion), 'leaves', 'busy', start, end)
-      add('bus', 'no data', 'gap', sent, start)
-      add('bus', timing.portions > 1 ? `portion ${portion}` : 'data', 'busy', start, end)
+      add(laneOf(timing, 'transfer', portion), 'output', 'busy', start, end)
+      add('bus', 'no data on the bus', 'gap', sent, start)
+      add('bus', timing.portions > 1 ? `data from cache ${portion}` : 'data', 'busy', start, end)
       sent = end
     })
   }
-  const rank = ({ lane }: Span): number =>
-    ['array', 'cache', 'ECC', 'bus'].findIndex((kind) => lane.startsWith(kind))
+  const rank = ({ lane }: Span): number => LANES.findIndex((kind) => lane.startsWith(kind))
   return spans.sort((x, y) => rank(x) - rank(y))
-}
-
-const DOING = {
-  read: 'read into the data register',
-  transfer: 'copied from the data register',
-  ecc: 'corrected',
 }

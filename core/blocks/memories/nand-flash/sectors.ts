@@ -82,10 +82,8 @@ export const sectorFormat = memoise(
 
 /** Why so many errors in a sector are too many. */
 export function excessText({ ecc, strength }: SectorFormat, bitErrors: number): string {
-  const errors = `${bitErrors} bit error${bitErrors === 1 ? '' : 's'} a sector`
-  return ecc === 'none'
-    ? `${errors}, and no ECC to correct any`
-    : `${errors}, and ${ecc} corrects ${strength}`
+  const errors = `each sector has ${bitErrors} wrong bit${bitErrors === 1 ? '' : 's'}`
+  return ecc === 'none' ? `${errors}, and no ECC is in use` : `${errors}, and ${ecc} corrects ${strength}`
 }
 
 /** The way of an operand through the cells and the ECC. */
@@ -116,7 +114,7 @@ export function codecOf(format: SectorFormat, bitErrors: number): Codec {
       }
       if (stats.uncorrectableSectors === 0) return { bytes, stats }
       throw new RunFailure(
-        `${stats.uncorrectableSectors} of ${sectors} sectors are uncorrectable: there are ${excessText(format, bitErrors)}`,
+        `${stats.uncorrectableSectors} of ${sectors} sectors are uncorrectable: ${excessText(format, bitErrors)}`,
       )
     },
   }

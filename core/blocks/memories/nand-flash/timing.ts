@@ -32,10 +32,19 @@ type Visitor = (step: Step, portion: number, start: number, end: number) => void
 type Free = number[]
 const [DATA, ECC, BUS, CACHE] = [0, 1, 2, 3]
 
-/** The first portion goes ahead alone (Figure 4); the others follow once it starts to leave (Figure 5). */
+/**
+ * Of two portions, the first goes ahead alone (Figure 4), and the second follows once it starts to leave
+ * (Figure 5). More would not be ready in time that way, so they follow at once.
+ */
 export function atStart({ portions, pageRead, transfer, ecc, readsAhead }: Timing): Free {
   const ready = pageRead + transfer + ecc
-  return [0, 0, readsAhead ? ready : 0, 0, ...new Array<number>(portions - 1).fill(ready)]
+  return [
+    0,
+    0,
+    readsAhead ? ready : 0,
+    0,
+    ...new Array<number>(portions - 1).fill(portions === 2 ? ready : 0),
+  ]
 }
 
 /** One turn of the loop of Figure 7: each step starts as soon as what it needs is free. */

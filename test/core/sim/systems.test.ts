@@ -1,0 +1,251 @@
+import { readFileSync } from 'node:fs'
+import * as fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { parseFormat } from '../../../core/numeric/format.ts'
+import { Random } from '../../../core/numeric/random.ts'
+import { tensor, type SparseMatrix } from '../../../core/numeric/tensor.ts'
+import { packed, unpacked } from '../../../core/sim/packing.ts'
+import { simulate } from '../../../core/sim/simulate.ts'
+import { inParallel, type Task } from '../../../core/sim/timeline.ts'
+import { fillRandom } from '../../../core/workload/operand-source.ts'
+import { estimated, jobOf, simulated } from '../../support/run.ts'
+
+const example = (name: string) =>
+  readFileSync(new URL(`../../../examples/${name}.yaml`, import.meta.url), 'utf8')
+
+describe('routes', () => {
+  /** Blocks are named for their type. */
+  function routesOf(...wires: string[]) {
+    const ids = new Set(wires.flatMap((wire) => wire.split(' -> ').map((end) => end.split('.')[0])))
+    const typeOf = (id: string) =>
+      ({ dram: 'dram', des: 'des', flash: 'nand-flash', e: 'systolic-array', f: 'systolic-array' })[id] ??
+      'sram'
+    const { routes } = jobOf({
+      blocks: Object.fromEntries([...ids].map((id) => [id, { type: typeOf(id) }])),
+      wires,
+    }).system
+    return Object.fromEntries(
+      [...routes].flatMap(([id, ports]) =>
+        Object.entries(ports)
+          .filter(([, levels]) => levels.length > 0)
+          .map(([port, levels]) => [`${id}.${port}`, levels.map(({ block }) => block.id).join(' ')]),
+      ),
+    )
+  }
+
+  test.each([
+    ['a chain with a stage', ['flash -> des -> l2 -> l1 -> e.b'], { 'e.b': 'l1 l2 des flash' }],
+    [
+      'results that join a shared level',
+      ['dram -> l2 -> in -> e.a', 'e.c -> out -> l2'],
+      { 'e.a': 'in l2 dram', 'e.c': 'out l2 dram' },
+    ],
+    [
+      'the same with no DRAM',
+      ['l2 -> in -> e.a', 'l2 -> e.b', 'e.c -> out -> l2'],
+      { 'e.a': 'in l2', 'e.b': 'l2', 'e.c': 'out l2' },
+    ],
+    [
+      'two engines that join it',
+      ['dram -> l2 -> e.a', 'e.c -> x -> l2', 'f.c -> y -> l2'],
+      { 'e.a': 'l2 dram', 'e.c': 'x l2 dram', 'f.c': 'y l2 dram' },
+    ],
+    [
+      'results that go back through a stage',
+      ['dram -> des -> all -> e.a', 'e.c -> all'],
+      { 'e.a': 'all des dram', 'e.c': 'all des dram' },
+    ],
+    [
+      'results that stop short of a flash',
+      ['flash -> des -> all -> e.b', 'e.c -> all'],
+      { 'e.b': 'all des flash', 'e.c': 'all' },
+    ],
+    [
+      'one engine that feeds another',
+      ['dram -> e.a', 'e.c -> mid -> f.a', 'f.c -> dram'],
+      { 'e.a': 'dram', 'e.c': 'mid', 'f.a': 'mid', 'f.c': 'dram' },
+    ],
+  ])('%s', (_, wires, routes) => expect(routesOf(...wires)).toEqual(routes))
+})
+
+describe('encrypted weights in a flash', () => {
+  const text = example('encrypted-weights')
+
+  test('are corrected, decrypted and multiplied, and the flash is named as the bottleneck', () => {
+    const { check, ops, bottleneck, warnings } = simulated(text)
+    expect(check).toEqual({ passed: true, maxError: 0 })
+    expect(ops[0].stats).toMatchObject({ correctedBits: (2 * 256 * 128) / 512, uncorrectableSectors: 0 })
+    expect(ops[0].traffic).toMatchObject({ flash: { bytesRead: 256 * 128 }, des: { bytesRead: 256 * 128 } })
+    expect(bottleneck?.block).toBe('flash')
+    expect(warnings).toEqual([])
+  })
+
+  test('wait for the stage when a CPU decrypts them', () => {
+    const { bottleneck } = estimated(text.replace('implementation: pipelined', 'implementation: modules'))
+    expect(bottleneck).toEqual({ block: 'des', text: expect.stringContaining('implementation: pipelined') })
+  })
+
+  test('fail the run where the ECC cannot correct them', () => {
+    expect(() => simulated(text.replace('bitErrors: 2', 'bitErrors: 5'))).toThrow(
+      'fc1: reading b through flash: 64 of 64 sectors are uncorrectable: each sector has 5 wrong bits, and bch corrects 4',
+    )
+  })
+
+  test('really pass through the stage: with another key to decrypt them, the product is wrong', () => {
+    const codecOf = (job: ReturnType<typeof jobOf>) =>
+      job.system.routes.get('array')!.b[1].block.hardware.codec!
+    const job = jobOf(text)
+    codecOf(job).load = codecOf(jobOf(text.replace('key: 0E', 'key: 1E'))).load
+    expect(simulate(job).check?.passed).toBe(false)
+  })
+})
+
+describe('an operand in memory', () => {
+  test.each([
+    'int2',
+    'int4',
+    'uint5',
+    'int8',
+    'q4.8',
+    'int24',
+    'uint32',
+    'int33',
+    'uint53',
+    'int60',
+    'int64',
+    'fp8-e4m3',
+    'fp8-e5m2',
+    'bf16',
+    'fp16',
+    'fp32',
+    'fp64',
+  ])('takes the bits of %s, and comes back the same', async (name) => {
+    const format = parseFormat(name)!
+    await fc.assert(
+      fc.property(
+        fc.integer({ min: 1, max: 40 }),
+        fc.nat(),
+        fc.constantFrom(1e-6, 0.01, 1, 400),
+        (length, seed, range) => {
+          const operand = tensor(format, [length])
+          fillRandom(operand, new Random(seed), format.kind === 'float' ? range : undefined)
+          if (format.kind === 'float')
+            operand.data[0] = [-0, NaN, format.hasInfinity ? -Infinity : 448][seed % 3]
+          const bytes = packed(operand)
+          expect(bytes.length).toBe(Math.ceil((length * format.bits) / 8))
+          expect(unpacked(bytes, tensor(format, [length]))).toEqual(operand)
+        },
+      ),
+      { numRuns: 20 },
+    )
+  })
+
+  test('brings its indices along where it is sparse', () => {
+    const matrix: SparseMatrix = {
+      kind: 'sparse',
+      format: parseFormat('fp16')!,
+      shape: [2, 3],
+      rowStarts: Int32Array.of(0, 1, 3),
+      columns: Int32Array.of(2, 0, 1),
+      values: Float64Array.of(0.5, -3, 7),
+    }
+    expect(packed(matrix).length).toBe(3 * 2 + 6 * 4)
+    expect(
+      unpacked(packed(matrix), { ...matrix, rowStarts: new Int32Array(3), columns: new Int32Array(3) }),
+    ).toEqual(matrix)
+  })
+})
+
+describe('chained operands', () => {
+  const chain = (second: object) => ({
+    blocks: { e: { type: 'systolic-array', rows: 2, cols: 2 } },
+    workload: [
+      {
+        name: 'fc1',
+        op: 'gemm',
+        a: [
+          [100, 100],
+          [-3, 1],
+        ],
+        b: [
+          [100, 1],
+          [100, 2],
+        ],
+      },
+      {
+        name: 'fc2',
+        op: 'gemm',
+        a: 'fc1.result',
+        b: [
+          [1, 0],
+          [0, 1],
+        ],
+        ...second,
+      },
+    ],
+  })
+
+  test('are divided, rounded and clamped by rescale', () => {
+    // fc1 gives [[20000, 300], [−200, −1]].
+    expect(simulated(chain({ rescale: 4 })).ops[1].outputs?.result).toEqual([
+      [127, 19],
+      [-12, 0],
+    ])
+  })
+
+  test('make their op wait, in parallel too', () => {
+    const ops = Object.fromEntries(estimated(example('two-engines')).ops.map((op) => [op.name, op]))
+    expect([ops.queries.startCycle, ops.values.startCycle]).toEqual([0, 0])
+    expect(ops.mixed.startCycle).toBe(ops.scores.startCycle + ops.scores.cycles)
+  })
+})
+
+describe('ops in parallel', () => {
+  const task = (name: string, cycles: number, busy: number, more: Partial<Task> = {}): Task => ({
+    name,
+    block: name,
+    after: [],
+    computeCycles: cycles,
+    cycles,
+    busyCycles: [['dram', busy]],
+    ...more,
+  })
+  const endsOf = (...tasks: Task[]) => inParallel(tasks).slots.map(({ start, cycles }) => start + cycles)
+
+  test('do not slow each other while the bandwidth suffices', () => {
+    expect(endsOf(task('x', 100, 50), task('y', 200, 100))).toEqual([100, 200])
+  })
+
+  test('share it evenly when it does not, and the last has it all again', () => {
+    expect(endsOf(task('x', 100, 100), task('y', 300, 300))).toEqual([200, 400])
+  })
+
+  test('leave one that asks for little at its full pace', () => {
+    // The others have 45 % each until it ends, and 50 % from then on.
+    expect(endsOf(task('x', 100, 10), task('y', 145, 145), task('z', 145, 145))).toEqual([100, 300, 300])
+  })
+
+  test('let a later op overtake one that is still waiting', () => {
+    expect(
+      endsOf(task('x', 100, 0), task('y', 10, 0, { after: ['x'] }), task('z', 30, 0, { block: 'y' })),
+    ).toEqual([100, 110, 30])
+  })
+
+  test('contend with an op that the memory runs itself', () => {
+    expect(endsOf(task('x', 100, 100), task('read', 100, 0, { block: 'dram' }))).toEqual([200, 200])
+  })
+
+  test('name the memory that stalls the longest of them, though another computes all the while', () => {
+    const { bottleneck } = estimated({
+      schedule: 'parallel',
+      blocks: {
+        dram: { type: 'dram', bandwidth: '0.05 B/cycle' },
+        e: { type: 'systolic-array' },
+        f: { type: 'systolic-array', rows: 1, cols: 1 },
+      },
+      wires: ['dram -> e.b'],
+      workload: ['e', 'f'].map((on) => ({ op: 'gemm', on, m: 19, n: 32, k: 32 })),
+    })
+    expect(bottleneck?.block).toBe('dram')
+  })
+})
