@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { basename } from 'node:path'
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { settingText } from '../../core/design/settings.ts'
 import { Cancelled, InputError } from '../../core/problems.ts'
 import type { UsedFile, InvalidPoint } from '../../db/records.ts'
@@ -8,7 +9,7 @@ import { isUnchanged, loaderFor } from './design-files.ts'
 import type { Pool } from './pool.ts'
 import { requestKey } from './recipes.ts'
 import type { Control } from './requests.ts'
-import { sourceOf, type Point, type PointsRequest } from './tasks.ts'
+import { sourceOf, type Point, type PointOutcome, type PointsRequest } from './tasks.ts'
 
 /** What a sweep or a search works with. */
 export interface Bench {
@@ -20,6 +21,7 @@ export interface Bench {
 /** A batch grows until it takes about this long: the most that a crash can lose on a thread. */
 const BATCH_MS = 200
 const MOST_IN_BATCH = 256
+const ORDER_MS = 1000
 const PROBES = 24
 
 /** Runs points on the pool and saves them in batches. A point that is stored already is not run again. */
@@ -77,7 +79,7 @@ export class PointRunner {
     total: number,
     control: Control,
   ): Promise<(number | undefined)[]> {
-    const { store, pool } = this.bench
+    const { pool } = this.bench
     const ids = new Array<number | undefined>(count).fill(undefined)
     const label = this.request.mode === 'simulate' ? 'simulating' : 'estimating'
     let next = 0
@@ -95,41 +97,43 @@ export class PointRunner {
       }
       return batch
     }
+    let earlier = Promise.resolve()
     await pool.together(control.signal, (run) => {
+      const runBatch = async (batch: number[], before: Promise<void>): Promise<void> => {
+        const started = performance.now()
+        const outcomes = await (batch.length > 0
+          ? run('points', this.request, batch.map(pointAt))
+          : nextTurn([]))
+        if (batch.length > 0) this.adapt(batch.length, performance.now() - started)
+        // Runs are numbered in the order of their points, unless that would keep a batch unsaved for long.
+        await Promise.race([before, sleep(ORDER_MS, undefined, { ref: false })])
+        if (control.signal?.aborted) throw new Cancelled()
+        const saved = this.save(sweep, batch.map(pointAt), outcomes)
+        for (const [at, index] of batch.entries()) ids[index] = saved[at]
+        control.onProgress?.({ done: this.done, total, label, saved: saved.filter((id) => id !== undefined) })
+      }
       const lane = async (): Promise<void> => {
-        while (next < count) {
-          const batch = take()
-          const started = performance.now()
-          const outcomes = await (batch.length > 0
-            ? run('points', this.request, batch.map(pointAt))
-            : new Promise<[]>((done) => setImmediate(done, [])))
-          if (control.signal?.aborted) throw new Cancelled()
-          if (batch.length > 0) this.adapt(batch.length, performance.now() - started)
-          const runs = outcomes.flatMap((outcome, at) =>
-            'run' in outcome ? [{ index: batch[at], run: outcome.run }] : [],
-          )
-          const invalid = outcomes.flatMap((outcome, at) =>
-            'run' in outcome ? [] : [{ point: this.nameOf(pointAt(batch[at])), reason: outcome.reason }],
-          )
-          const saved =
-            runs.length === 0
-              ? []
-              : store.runs.add(
-                  runs.map((entry) => entry.run),
-                  sweep,
-                )
-          for (const [at, { index }] of runs.entries()) ids[index] = saved[at]
-          store.sweeps.addInvalid(sweep, invalid)
-          this.invalid.push(...invalid)
-          this.unfinished += outcomes.filter((outcome) => 'hasRun' in outcome && outcome.hasRun).length
-          this.done += batch.length
-          control.onProgress?.({ done: this.done, total, label, saved })
-        }
+        while (next < count) await (earlier = runBatch(take(), earlier))
       }
       // One more lane than threads, so that none idles while a batch is saved.
       return Promise.all(Array.from({ length: pool.threads + 1 }, lane))
     })
     return ids
+  }
+
+  /** The run of each point; undefined where it has none. */
+  private save(sweep: number, points: Point[], outcomes: PointOutcome[]): (number | undefined)[] {
+    const { store } = this.bench
+    const runs = outcomes.flatMap((outcome) => ('run' in outcome ? [outcome.run] : []))
+    const invalid = outcomes.flatMap((outcome, at) =>
+      'run' in outcome ? [] : [{ point: this.nameOf(points[at]), reason: outcome.reason }],
+    )
+    const ids = runs.length === 0 ? [] : store.runs.add(runs, sweep)
+    store.sweeps.addInvalid(sweep, invalid)
+    this.invalid.push(...invalid)
+    this.unfinished += outcomes.filter((outcome) => 'hasRun' in outcome && outcome.hasRun).length
+    this.done += points.length
+    return outcomes.map((outcome) => ('run' in outcome ? ids.shift() : undefined))
   }
 
   private adapt(points: number, milliseconds: number): void {
