@@ -7,6 +7,7 @@ import type { Result } from '../sim/result.ts'
 import type { BlockEntry, Design } from './design.ts'
 import { engineering } from './display.ts'
 import { choice, frequency, text, type Param } from './params.ts'
+import { parseNumber } from './quantity.ts'
 import { byProperName, readParam, readParams, type Problems } from './reading.ts'
 import { findRoutes } from './routes.ts'
 import { isMapping } from './source.ts'
@@ -72,7 +73,7 @@ export function elaborate(design: Design, technology: Technology, problems: Prob
     problems.warn(warning, here('technology'))
   }
   const routes = findRoutes(blocks, design.wires, clockHz, problems)
-  const parameters = { clock: clockHz, technology: technology.name, ...parametersOf(blocks, clockHz) }
+  const parameters = { clock: clockHz, technology: technology.name, ...parametersOf(design, blocks, clockHz) }
   if (problems.hasErrors) return undefined
   return {
     name,
@@ -144,13 +145,21 @@ function buildBlock(
   })
 }
 
-function parametersOf(blocks: Map<string, SystemBlock>, clockHz: number): Result['parameters'] {
+function parametersOf(
+  { opSettings }: Design,
+  blocks: Map<string, SystemBlock>,
+  clockHz: number,
+): Result['parameters'] {
   const parameters: Result['parameters'] = {}
   for (const { id, definition, values } of blocks.values()) {
     parameters[`${id}.type`] = definition.type
     for (const [name, value] of Object.entries(values)) {
       if (value !== undefined) parameters[`${id}.${name}`] = inBaseUnits(value, clockHz)
     }
+  }
+  for (const { op, field, value } of opSettings) {
+    parameters[`workload.${op}.${field}`] =
+      parseNumber(String(value.value)) ?? inBaseUnits(value.value, clockHz)
   }
   return parameters
 }

@@ -38,6 +38,28 @@ export function groupOf(run: RunSummary): string {
   return `${run.workloadKey} ${run.areaUnit}`
 }
 
+export interface RunGroup {
+  key: string
+  label: string
+  runs: RunSummary[]
+}
+
+/** The sets of runs that can be charted, newest first. A sweep over workloads is one, since its user asked for it. */
+export function chartGroups(all: RunSummary[]): RunGroup[] {
+  const swept = all.filter(({ sweep }) => sweep !== null)
+  const bySweep = Map.groupBy(swept, ({ sweep, areaUnit }) => `sweep ${sweep} ${areaUnit}`)
+  const workloadsIn = (runs: RunSummary[]): number => new Set(runs.map((run) => run.workloadKey)).size
+  const sets = [...[...bySweep].filter(([, runs]) => workloadsIn(runs) > 1), ...Map.groupBy(all, groupOf)]
+  const newest = (runs: RunSummary[]): RunSummary => runs[runs.length - 1]
+  return sets
+    .sort(([, x], [, y]) => newest(y).id - newest(x).id)
+    .map(([key, runs]) => {
+      const { design, workload, areaUnit } = newest(runs)
+      const ops = workloadsIn(runs) > 1 ? `${workloadsIn(runs)} workloads of ${design}` : workload
+      return { key, runs, label: `${ops}, in ${areaUnit.replace('mm2', 'mm²')} (${count(runs.length)})` }
+    })
+}
+
 /** `run` says which unit areas are in, and which block a parameter belongs to. */
 export function measureOf(key: string, run: RunSummary | undefined): Measure {
   const figure = FIGURES.find((candidate) => candidate.key === key)

@@ -23,7 +23,7 @@ const SPELLINGS: Partial<Record<string, string>> = { '==': '=', 'â‰¤': '<=', 'â‰
 
 /** The figure or the parameter that a user's word names. Without `parameters`, any path is taken on trust. */
 export function measureKey(typed: string, parameters?: readonly string[]): string {
-  const isPath = /^([\p{L}\p{N}_-]+\.\w+|clock|technology)$/iu.test(typed)
+  const isPath = /^([\p{L}\p{N}_-]+\.\w+|workload\.[^\s.]+\.\w+|clock|technology)$/iu.test(typed)
   const key = figureKey(typed) ?? (parameters ? matchName(typed, parameters) : isPath ? typed : undefined)
   if (key !== undefined) return key
   const known = [...FIGURES.map((figure) => figure.key), ...(parameters ?? [])]

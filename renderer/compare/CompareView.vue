@@ -91,9 +91,7 @@ function runExample(): Promise<void> {
       <label class="row">
         Workload
         <select v-model="comparison.group" class="group">
-          <option v-for="{ key, newest, runs: own } in comparison.groups" :key :value="key">
-            {{ newest.workload }}, in {{ newest.areaUnit.replace('mm2', 'mm²') }} ({{ count(own.length) }})
-          </option>
+          <option v-for="{ key, label } in comparison.groups" :key :value="key">{{ label }}</option>
           <option :value="EVERY_GROUP">All runs ({{ count(runs.all.length) }})</option>
         </select>
       </label>

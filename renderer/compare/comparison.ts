@@ -1,6 +1,6 @@
 import { defineStore } from 'pinia'
 import { computed, ref, shallowRef, watch } from 'vue'
-import { groupOf, varyingParameters } from '../../core/explore/compare.ts'
+import { chartGroups, varyingParameters } from '../../core/explore/compare.ts'
 import { runFilter } from '../../core/explore/compare-filter.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
 import { tradeoff, type TradeoffView } from '../../core/formats/report/tradeoff.ts'
@@ -14,12 +14,7 @@ export const EVERY_GROUP = 'all'
 export const useComparison = defineStore('comparison', () => {
   const [runs, session] = [useRuns(), useSession()]
 
-  /** Newest first. */
-  const groups = computed(() =>
-    [...Map.groupBy(runs.all, groupOf)]
-      .map(([key, own]) => ({ key, runs: own, newest: own[own.length - 1] }))
-      .sort((x, y) => y.newest.id - x.newest.id),
-  )
+  const groups = computed(() => chartGroups(runs.all))
   const wantedGroup = ref<string>()
   const group = computed({
     get: () =>

@@ -1,6 +1,5 @@
 import { defineStore } from 'pinia'
 import { shallowRef } from 'vue'
-import { groupOf } from '../../core/explore/compare.ts'
 import { Cancelled } from '../../core/problems.ts'
 import type { Arguments, SweepOutcome } from '../../main/api/types.ts'
 import { api } from '../api/client.ts'
@@ -45,7 +44,8 @@ export const useSweeps = defineStore('sweeps', () => {
       // Points that were already stored may lie in an older group.
       const first = runs.byId.get(outcome.runs[0])
       if (first && !outcome.runs.includes(comparison.inGroup.at(-1)?.id ?? 0))
-        comparison.group = groupOf(first)
+        const holding = comparison.groups.filter((group) => group.runs.some(({ id }) => id === first.id))
+      comparison.group = holding.at(0)?.key
       state.value = { plan, is: 'done', outcome }
     } catch (error) {
       state.value = {

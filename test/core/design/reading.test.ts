@@ -186,7 +186,10 @@ describe('a setting', () => {
       .replace('m: 128', 'm: 3')
     expect(
       estimate(withSettings('array.rows+array.cols=8', 'clock=250MHz', 'workload.fc1.m=3').job!),
-    ).toEqual(estimated(text))
+    ).toEqual({
+      ...estimated(text),
+      parameters: { ...estimated(text).parameters, 'workload.fc1.m': 3 },
+    })
   })
 
   test.for<[string, RegExp]>([

@@ -1,5 +1,6 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { chartGroups } from '../../../core/explore/compare.ts'
 import { parseConstraint } from '../../../core/explore/constraint.ts'
 import { hypervolume, paretoFront } from '../../../core/explore/pareto.ts'
 import { Search } from '../../../core/explore/search.ts'
@@ -119,4 +120,11 @@ describe('a search', () => {
     expect(searched(2, 200)).toEqual(searched(2, 200))
     expect(searched(3, 200).tried).not.toEqual(searched(2, 200).tried)
   })
+})
+
+test('runs share a chart only with like ops and area units, or as one sweep over workloads', () => {
+  const runs = [{}, { areaUnit: 'gates' }, { sweep: 1 }, { sweep: 1, workloadKey: 'other' }, { sweep: 2 }]
+  const groups = chartGroups(runs.map((changes, index) => arrayRun(index + 1, 4, changes).summary))
+  expect(groups.map((group) => group.runs.map(({ id }) => id))).toEqual([[1, 3, 5], [3, 4], [4], [2]])
+  expect(groups[1].label).toBe('2 workloads of untitled, in mm² (2)')
 })
