@@ -1,4 +1,5 @@
-const PREFIXES = ['f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P']
+const PREFIXES = ['z', 'a', 'f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P']
+const PLAIN = PREFIXES.indexOf('')
 const NO_FIGURE = '—'
 
 /** Three significant digits, never in exponent form for everyday sizes. */
@@ -11,8 +12,8 @@ export function engineering(value: number | null, unit: string): string {
   if (value === null) return NO_FIGURE
   const rounded = Number(value.toPrecision(3))
   const step = rounded === 0 || !Number.isFinite(rounded) ? 0 : Math.floor(Math.log10(Math.abs(rounded)) / 3)
-  const index = Math.min(PREFIXES.length - 1, Math.max(0, step + 5))
-  return `${significant(rounded / 1000 ** (index - 5))} ${PREFIXES[index]}${unit}`.trim()
+  const index = Math.min(PREFIXES.length - 1, Math.max(0, step + PLAIN))
+  return `${significant(rounded / 1000 ** (index - PLAIN))} ${PREFIXES[index]}${unit}`.trim()
 }
 
 export function byteSize(bytes: number): string {

@@ -22,7 +22,7 @@ function statsText(stats: Stats): string {
       return value.length === 0
         ? 'none'
         : `${significant(value[0])} … ${significant(value[value.length - 1])}`
-    if (typeof value !== 'number') return String(value).replace(/\n.*/s, ' …')
+    if (typeof value !== 'number') return String(value).includes('\n') ? '(--json lists it)' : String(value)
     return Number.isInteger(value) ? count(value) : significant(value)
   }
   return Object.entries(stats)
@@ -61,18 +61,18 @@ export function resultText(result: Result): string {
     ],
     [
       'throughput',
-      `${engineering(result.opsPerSecond, 'OPS')}${result.opsPerJoule === null ? '' : ` (${engineering(result.opsPerJoule, 'OPS/W')})`}`,
+      `${engineering(result.opsPerSecond, 'op/s')}${result.opsPerJoule === null ? '' : ` (${engineering(result.opsPerJoule, 'op/J')})`}`,
     ],
     ['utilisation', percent(result.utilization)],
     ['check', checkText(result)],
   ]
-  const blocks = Object.entries(result.blocks).map(([id, block]) => [
-    id,
-    block.type,
-    areaText(block.area, area.unit),
-    engineering(block.energyJoules, 'J'),
-    percent(block.load),
-  ])
+  const blocks = Object.entries(result.blocks).map(([id, block]) => {
+    const served = result.wires.find(({ from, to }) => from === id && to.endsWith('.pe'))?.to.slice(0, -3)
+    if (served) return [id, block.type, `in ${served}`]
+    const canBeBusy = block.load > 0 || block.bytesPerSecond !== undefined || !('bytesRead' in block.stats)
+    const load = canBeBusy ? percent(block.load) : ''
+    return [id, block.type, areaText(block.area, area.unit), engineering(block.energyJoules, 'J'), load]
+  })
   const stats =
     ops.length > 4
       ? []

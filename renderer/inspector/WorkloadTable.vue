@@ -60,7 +60,7 @@ function add(event: Event): void {
   <fieldset class="workload fill" :disabled="!documents.active?.isReadable">
     <div class="stack scroll sources">
       <select aria-label="Workload" :value="network ?? named" @change="choose(valueOf($event))">
-        <option value="">Ops of its own</option>
+        <option value="">A list of ops</option>
         <option v-for="name in NETWORK_NAMES" :key="name">{{ name }}</option>
         <option v-if="named && !network" :value="named">{{ baseName(named) }}</option>
       </select>

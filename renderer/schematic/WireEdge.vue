@@ -21,6 +21,13 @@ const label = computed(() => {
   })
   return stretches.reduce((longest, stretch) => (stretch.length > longest.length ? stretch : longest))
 })
+
+/** Between two blocks there is room for a size only with its unit under the wire. */
+const lines = computed(() => {
+  const { bytes = 0, load = 0 } = props.traffic ?? {}
+  if (load > 0) return [`${Math.ceil(100 * load)} %`]
+  return bytes > 0 ? byteSize(bytes).split(' ') : []
+})
 </script>
 
 <template>
@@ -31,9 +38,16 @@ const label = computed(() => {
     <path class="reach" :d="path" />
     <path class="line" :d="path" :stroke-width="1.5 + 2 * Math.min(1, traffic?.load ?? 0)" />
     <path class="arrow" :d="arrowOf(route.points)" />
-    <text v-if="traffic?.bytes && showsLoad" :x="label.x" :y="label.y + 4">{{
-      traffic.load > 0 ? `${Math.ceil(100 * traffic.load)} %` : byteSize(traffic.bytes)
-    }}</text>
+    <template v-if="showsLoad">
+      <text
+        v-for="(line, index) in lines"
+        :key="index"
+        :x="label.x"
+        :y="label.y + 4 + 16 * (index - (lines.length - 1) / 2)"
+      >
+        {{ line }}
+      </text>
+    </template>
   </g>
 </template>
 
@@ -69,7 +83,7 @@ text {
   text-anchor: middle;
   fill: var(--text);
   stroke: var(--canvas);
-  stroke-width: 6;
+  stroke-width: 4;
   stroke-linejoin: round;
   paint-order: stroke;
 }

@@ -143,12 +143,8 @@ export function tipByIndex(write: (index: number) => string): object {
 export function chartSvg(chart: Chart, width: number, height: number): string {
   const drawing = init(null, null, { renderer: 'svg', ssr: true, width, height })
   // Paper cannot scroll or be pointed at.
-  drawing.setOption({
-    ...chart,
-    legend: { ...chart.legend, type: 'plain' },
-    dataZoom: undefined,
-    brush: undefined,
-  })
+  const still = Object.entries(chart).filter(([component]) => component !== 'dataZoom')
+  drawing.setOption({ ...Object.fromEntries(still), legend: { ...chart.legend, type: 'plain' } })
   const svg = drawing.renderToSVGString()
   drawing.dispose()
   return svg

@@ -82,7 +82,8 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
       label: {
         show: points.length <= FEW,
         position: 'right',
-        distance: 8,
+        distance: 6,
+        offset: [0, -9],
         color: theme.muted,
         fontSize: 11,
         formatter: ({ dataIndex }) => `#${own[dataIndex].run.id}`,

@@ -109,7 +109,8 @@ test('sweep runs every combination, records an invalid point, and the exports ho
   ).toEqual(['4 os', '4 ws', '8 os', '8 ws'])
   expect(stderr).toMatch(/array.rows=0 array.dataflow=os: array.rows: .*4 runs are saved; 2 could not run/s)
 
-  const stored = results.toSorted((x, y) => x.run! - y.run!)
+  const stored: Result[] = await folder.json('runs')
+  expect(stored).toEqual(results.toSorted((x, y) => x.run! - y.run!))
   await folder.systole('export', '--format', 'csv', '--out', 'runs.csv')
   const rows: Record<string, string>[] = parse(folder.read('runs.csv'), { columns: true, bom: true })
   expect(rows.map((row) => [row.design, Number(row.cycles), Number(row['energy (J)'])])).toEqual(
@@ -119,8 +120,11 @@ test('sweep runs every combination, records an invalid point, and the exports ho
   expect(await folder.json('runs', '--where', 'array.rows>4')).toEqual(
     stored.filter(({ parameters }) => parameters['array.rows'] === 8),
   )
+  expect((await folder.attempt('export', '--out', 'report.html')).stderr).toBe(
+    'Wrote 4 runs to report.html.\n',
+  )
   for (const report of [
-    await folder.systole('export', '--format', 'html'),
+    folder.read('report.html'),
     await folder.systole('export', '--format', 'md'),
     await folder.systole('compare', '1', '4'),
   ])

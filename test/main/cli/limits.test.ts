@@ -91,7 +91,7 @@ test.for<[string, () => Record<string, string | Uint8Array>, RegExp]>([
       'd.yaml': withOperand('a.mtx.gz'),
       'a.mtx.gz': Buffer.concat(Array(256).fill(gzipSync(Buffer.alloc(2 ** 23, '1\n')))),
     }),
-    /a\.mtx\.gz.*1 GiB/,
+    /a\.mtx\.gz.*limit of 511 MiB/,
   ],
 ])('%s is refused before the memory or the time is taken', async ([, files, message], context) => {
   expectRefused(await capped(context, new Folder(files()), 'run', 'd.yaml'), message)
