@@ -6,9 +6,10 @@ files:
   - examples/**
   # Electron brings its own Node.
   - '!node_modules/{node,node-*-*}/**'
+  - '!**/*.map'
   - '!node_modules/better-sqlite3/{deps,src}/**'
 # Worker threads load their modules, and the native one, from real files.
-asarUnpack: ['**/*']
+asar: false
 # better-sqlite3 ships Node-API binaries, which serve Electron as they are.
 npmRebuild: false
 linux: { target: [AppImage], category: Development }
