@@ -1,5 +1,4 @@
 import type { ParamInfo, Params } from '../design/params.ts'
-import type { OpDefinition } from '../workload/op.ts'
 import type { BlockDefinition } from './block.ts'
 
 /** A declaration as plain data. */
@@ -35,9 +34,9 @@ export function blockInfo({
   }
 }
 
-const code = (text: string): string => `\`${text}\``
+export const code = (text: string): string => `\`${text}\``
 
-function markdownTable(rows: string[][]): string {
+export function markdownTable(rows: string[][]): string {
   const line = (cells: string[]): string =>
     `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`
   return [line(rows[0]), line(rows[0].map(() => '---')), ...rows.slice(1).map(line)].join('\n')
@@ -72,24 +71,6 @@ export function blockPage(block: BlockDefinition): string {
       : '',
     ops.length > 0 ? `Ops: ${ops.map(({ op }) => code(op)).join(', ')}.` : '',
     published ? `${code(`systole reproduce ${type}`)} sets its published figures beside ours.` : '',
-  ]
-  return sections.filter(Boolean).join('\n\n')
-}
-
-export function opSection(
-  { op, summary, fields, operands, example }: OpDefinition,
-  runners: string[],
-): string {
-  const written = Object.entries({ op, ...example }).map(
-    ([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
-  )
-  const rows = Object.entries(operands).map(([name, help]) => [code(name), help])
-  const sections = [
-    `## ${code(op)}`,
-    `${summary} Runs on ${runners.map(code).join(', ')}.`,
-    code(`{ ${written.join(', ')} }`),
-    paramsTable(fields, 'field'),
-    rows.length > 0 ? markdownTable([['operand', 'meaning'], ...rows]) : '',
   ]
   return sections.filter(Boolean).join('\n\n')
 }
