@@ -79,6 +79,9 @@ export function parseSource(text: string, file?: string): Located {
     return { file, line: from.line, column: from.col, endLine: to.line, endColumn: to.col }
   }
   const document = parseYaml(text, lineCounter)
+  const tab = document.errors.length > 0 ? /^ *\t/m.exec(text) : null
+  if (tab && tab.index <= document.errors[0].pos[1])
+    throw new InputError(NO_TABS, placeAt(tab.index, tab.index + tab[0].length))
   const problems = document.errors.slice(0, 20).map(({ code, message, pos }): Problem => ({
     ...placeAt(pos[0], pos[1]),
     severity: 'error',
@@ -97,8 +100,9 @@ export function parseSource(text: string, file?: string): Located {
   })
 }
 
+const NO_TABS = 'YAML does not allow tabs for indentation; use spaces'
 const SYNTAX_HELP: Partial<Record<string, string>> = {
-  TAB_AS_INDENT: 'YAML does not allow tabs for indentation; use spaces',
+  TAB_AS_INDENT: NO_TABS,
   MULTIPLE_DOCS: 'the file holds several YAML documents; keep one',
   RESOURCE_EXHAUSTION: `the text is nested more than ${LIMITS.yamlDepth} levels deep`,
 }

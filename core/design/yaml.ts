@@ -2,8 +2,8 @@ import { isScalar, parseDocument, visit, type Document, type LineCounter, type Y
 
 /** YAML as people type it. Reading and editing both start here, so they see the same nodes. */
 export function parseYaml(text: string, lineCounter?: LineCounter): Document.Parsed {
-  // Pasted text brings no-break spaces, which YAML would take for part of a name.
-  const document = parseDocument(text.replaceAll('\u00a0', ' '), {
+  // Pasted text brings no-break spaces, which YAML would take for part of a name, and Markdown's fences.
+  const document = parseDocument(text.replaceAll('\u00a0', ' ').replace(/^```/gm, '###'), {
     lineCounter,
     prettyErrors: false,
     merge: true,

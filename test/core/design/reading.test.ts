@@ -57,6 +57,7 @@ describe('a design as people save it', () => {
     ['UTF-16, big-endian', Buffer.from(utf16).swap16()],
     ['UTF-16 without a mark', utf16.subarray(2)],
     ['Windows-1252', Buffer.from(named, 'latin1')],
+    ['a Markdown fence', Buffer.from(`\`\`\`yaml\n${named}\`\`\`\n`)],
     ['CRLF', Buffer.from(named.replaceAll('\n', '\r\n'))],
     ['CR', Buffer.from(named.replaceAll('\n', '\r'))],
     [
