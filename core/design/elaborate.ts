@@ -73,7 +73,12 @@ export function elaborate(design: Design, technology: Technology, problems: Prob
     problems.warn(warning, here('technology'))
   }
   const routes = findRoutes(blocks, design.wires, clockHz, problems)
-  const parameters = { clock: clockHz, technology: technology.name, ...parametersOf(design, blocks, clockHz) }
+  const parameters = {
+    clock: clockHz,
+    technology: technology.name,
+    ...(design.fields.has('schedule') && { schedule: parallel ? 'parallel' : 'sequential' }),
+    ...parametersOf(design, blocks, clockHz),
+  }
   if (problems.hasErrors) return undefined
   return {
     name,

@@ -2,6 +2,7 @@ import { byteSize } from '../design/display.ts'
 import { DATA_PORTS } from '../design/system.ts'
 import { listOf } from '../names.ts'
 import type { Job } from './job.ts'
+import { strandedOperands } from './transport.ts'
 import type { Usage } from './usage.ts'
 
 /** Each message once, after the ops that gave it. */
@@ -21,6 +22,7 @@ export function warningsOf(job: Job, usages: Usage[]): string[] {
   return [
     ...job.warnings.map(({ message }) => message),
     ...overfullMemories(usages),
+    ...byOps(usages, ({ step }) => strandedOperands(job, step)),
     ...byOps(usages, ({ stepped }) => stepped?.warnings),
   ]
 }

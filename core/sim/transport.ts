@@ -3,6 +3,7 @@ import type { Routes } from '../design/system.ts'
 import { Random } from '../numeric/random.ts'
 import { RunFailure } from '../problems.ts'
 import type { Tensors } from '../workload/op.ts'
+import type { Job, Step } from './job.ts'
 import { packed, unpacked } from './packing.ts'
 
 export interface Delivery {
@@ -11,7 +12,27 @@ export interface Delivery {
   stats: Record<string, number>
 }
 
-const ON_PORT_B = ['b', 'weights', 'bias']
+function portOf(operand: string): 'a' | 'b' {
+  return ['b', 'weights', 'bias'].includes(operand) ? 'b' : 'a'
+}
+
+/** A warning for each output of an earlier op that no wire brings to where this one reads it. */
+export function strandedOperands({ system, steps }: Job, { op, block }: Step): string[] {
+  const warnings: string[] = []
+  for (const name in op.given) {
+    const given = op.given[name]
+    if (given?.kind !== 'output') continue
+    const maker = steps.find((step) => step.op.name === given.op)
+    const left = (maker && system.routes.get(maker.block.id)?.c) ?? []
+    const read = system.routes.get(block.id)?.[portOf(name)] ?? []
+    if (left.length === 0 || read.length === 0 || read.includes(left[left.length - 1])) continue
+    const [from, to] = [left, read].map((route) => route[route.length - 1].block.id)
+    warnings.push(
+      `${given.op}.${given.output} ends in ${from}, and ${name} is read from ${to}; the move between them is not counted, so wire both to one memory`,
+    )
+  }
+  return warnings
+}
 
 /** The blocks on a port's route that do more to data than hold it, nearest first. */
 export function codecsOn(routes: Routes | undefined, port: 'a' | 'b'): { id: string; codec: Codec }[] {
@@ -24,7 +45,7 @@ export function codecsOn(routes: Routes | undefined, port: 'a' | 'b'): { id: str
 export function deliver(operands: Tensors, routes: Routes | undefined, seed: number, op: string): Delivery {
   const delivery: Delivery = { operands: { ...operands }, stats: {} }
   for (const [name, operand] of Object.entries(operands)) {
-    const codecs = codecsOn(routes, ON_PORT_B.includes(name) ? 'b' : 'a')
+    const codecs = codecsOn(routes, portOf(name))
     if (codecs.length === 0) continue
     const lengths: number[] = []
     let bytes = packed(operand)

@@ -105,7 +105,11 @@ export function statsTable(owners: [name: string, stats: Stats][]): Table {
     name,
     Object.entries(stats)
       .filter(([, value]) => !Array.isArray(value) && value !== null)
-      .map(([key, value]) => `${spaced(key)} ${typeof value === 'number' ? plainNumber(value) : value}`)
+      .map(([key, value]) =>
+        typeof value === 'number' && key.endsWith('Seconds')
+          ? `${spaced(key.replace(/Seconds$/, ''))} ${engineering(value, 's')}`
+          : `${spaced(key)} ${typeof value === 'number' ? plainNumber(value) : value}`,
+      )
       .join(' · '),
   ])
   return { headers: ['Of', 'Counters'], wordColumns: 2, rows: rows.filter(([, text]) => text !== '') }
