@@ -1,0 +1,105 @@
+/** The floating-point units of Table 1, and the bill that is made of them. */
+import { adder, assembly, divider, gates, multiplier, register } from '../../../cost/catalogue.ts'
+import type { Component, Part } from '../../../cost/component.ts'
+import type { FloatFormat } from '../../../numeric/format.ts'
+import { staged } from '../../shared/float-units.ts'
+import { wordRam } from '../../shared/word-ram.ts'
+import type { LuArray } from './schedule.ts'
+
+export const PIPELINES = ['shallow', 'medium', 'deep'] as const
+export type Pipeline = (typeof PIPELINES)[number]
+
+export interface UnitDepths {
+  multiplier: number
+  subtractor: number
+  divider: number
+}
+
+/** The reciprocator looks up the leading bits of the significand. */
+const TABLE_BITS = 13
+export const RECIPROCATOR_STAGES = 4
+/** Each entry is right for the middle of its interval. */
+export const RECIPROCATOR_ERROR = 2 ** -(TABLE_BITS + 1)
+
+const DEPTHS: Record<'single' | 'double', Record<Pipeline, UnitDepths>> = {
+  single: {
+    shallow: { multiplier: 4, subtractor: 6, divider: 8 },
+    medium: { multiplier: 7, subtractor: 12, divider: 14 },
+    deep: { multiplier: 10, subtractor: 16, divider: 26 },
+  },
+  double: {
+    shallow: { multiplier: 7, subtractor: 11, divider: 32 },
+    medium: { multiplier: 9, subtractor: 15, divider: 32 },
+    deep: { multiplier: 12, subtractor: 19, divider: 32 },
+  },
+}
+
+/** Slices and MHz, by the unit, its format and its stages. */
+const TABLE_1: Partial<Record<string, [area: number, clockMhz: number]>> = {
+  'subtractor-fp32-6': [402, 100],
+  'subtractor-fp32-12': [425, 150],
+  'subtractor-fp32-16': [520, 220],
+  'multiplier-fp32-4': [130, 100],
+  'multiplier-fp32-7': [201, 150],
+  'multiplier-fp32-10': [229, 220],
+  'reciprocator-fp32-4': [64, 220],
+  'subtractor-fp64-19': [933, 200],
+  'multiplier-fp64-12': [910, 200],
+  'divider-fp64-32': [4041, 100],
+}
+
+/** The deep fp64 units' areas, at the clock of Table 2. */
+const ASSUMED: typeof TABLE_1 = { 'subtractor-fp64-11': [933, 100], 'multiplier-fp64-7': [910, 100] }
+
+export function depthsOf(format: FloatFormat, pipeline: Pipeline): UnitDepths {
+  return DEPTHS[format.bits > 32 ? 'double' : 'single'][pipeline]
+}
+
+/** What the reciprocator's table gives for 1/x, before it is rounded to the format. */
+export function lookUpReciprocal(x: number): number {
+  const size = Math.abs(x)
+  const rough = 2 ** Math.floor(Math.log2(size))
+  const interval = (rough > size ? rough / 2 : rough) * 2 ** -TABLE_BITS
+  return Math.sign(x) / ((Math.floor(size / interval) + 0.5) * interval)
+}
+
+function priced(unit: string, logic: Component, format: FloatFormat, stages: number): Component {
+  const name = `${unit}-${format.name}-${stages}`
+  const figures = TABLE_1[name] ?? ASSUMED[name]
+  if (!figures) return logic
+  const provenance = TABLE_1[name]
+    ? { kind: 'published' as const, note: 'Daga, Govindu, Prasanna, Gangadharpalli and Sridhar, Table 1.' }
+    : { kind: 'assumed' as const, note: 'As large as the deeper unit of Table 1, at half its clock.' }
+  const [area, clockMhz] = figures
+  return assembly([{ component: logic, count: 1 }], {
+    macro: { name: `lu-array-${name}`, prices: { virtex2pro: { area, clockMhz, provenance } } },
+  })
+}
+
+export function partsOf({ block, stack, units, depths, hasReciprocator, macStages }: LuArray): Part[] {
+  const { format, wired } = units
+  const unit = (name: keyof UnitDepths, operator: Component): Component =>
+    priced(name, staged(operator, depths[name], format), format, depths[name])
+  const [product, difference] = [unit('multiplier', multiplier(format)), unit('subtractor', adder(format))]
+  const both = (...components: Component[]): Component =>
+    assembly(components.map((component) => ({ component, count: 1 })))
+  const mac = wired?.component ?? both(product, difference)
+  const table = both(
+    wordRam(2 ** Math.min(TABLE_BITS, format.mantissaBits), format.mantissaBits + 1),
+    gates(64),
+  )
+  const quotient = hasReciprocator
+    ? both(priced('reciprocator', table, format, RECIPROCATOR_STAGES), product)
+    : unit('divider', divider(format))
+  return [
+    { name: 'divider', component: quotient, count: 1 },
+    { name: 'lu-mac', component: mac, count: block - 1 },
+    // For each block of the stack a column of l and a word of u; and a row and a column of the diagonal block.
+    { name: 'lu-store', component: wordRam((stack + 2) * block + stack, format.bits), count: block },
+    // An element waits for its product in each PE, and l has a link of its own.
+    { name: 'lu-link', component: register((1 + Math.ceil(macStages / 2)) * format.bits), count: block },
+    { name: 'mms-mac', component: mac, count: block },
+    { name: 'mms-store', component: wordRam(block + 1, format.bits), count: block },
+    { name: 'subtractor', component: difference, count: 1 },
+  ]
+}
