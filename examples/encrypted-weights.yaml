@@ -3,7 +3,7 @@ name: encrypted-weights
 description: Encrypted weights come from a serial NAND with bit errors, and the array waits for the flash.
 clock: 200 MHz
 blocks:
-  flash:   { type: nand-flash, readMode: continuous, ecc: bch, strength: 4, bitErrors: 2 }
+  flash:   { type: nand-flash, readMode: continuous, ecc: bch, bitErrors: 2 }
   des:     { type: des, implementation: pipelined, key: 0E329232EA6D0D73 }
   weights: { type: sram, size: 16 KiB }
   scratch: { type: sram, size: 64 KiB }

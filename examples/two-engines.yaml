@@ -4,7 +4,7 @@ description: Two arrays work at once behind one shared buffer, and contend for t
 clock: 500 MHz
 schedule: parallel
 blocks:
-  dram:   { type: dram, bandwidth: 4 GB/s, latency: 50 ns }
+  dram:   { type: dram, bandwidth: 12.8 GB/s, latency: 50 ns }
   shared: { type: sram, size: 256 KiB, banks: 4 }
   large:  { type: systolic-array, rows: 32, cols: 32, dataflow: ws }
   small:  { type: systolic-array, rows: 16, cols: 16, dataflow: os }
@@ -25,4 +25,4 @@ workload:
   - { name: mixed,   op: gemm, on: small, a: scores.result, b: values.result, rescale: 10 }
 sweep:
   schedule: [sequential, parallel]
-  dram.bandwidth: [1 GB/s, 2 GB/s, 4 GB/s, 8 GB/s, 16 GB/s]
+  dram.bandwidth: [3.2 GB/s, 6.4 GB/s, 12.8 GB/s, 25.6 GB/s, 51.2 GB/s]

@@ -38,6 +38,8 @@ export function findRoutes(
   follow('c', (nearest) => chains.downTheWires(nearest))
   follow('c', (_, soFar) => chains.upTheFeeders(soFar))
   for (const port of ['a', 'b'] as const) follow(port, (nearest) => chains.ofOperands(nearest))
+  for (const [id, level] of levels)
+    if (level.block.definition.kind === 'stage') routes.set(id, chains.around(level))
   return routes
 }
 
@@ -106,6 +108,19 @@ class Chains {
     while (route.length > soFar.length && route[route.length - 1].block.hardware.capacityBytes === 0)
       route.pop()
     return route
+  }
+
+  /** For an op that a stage runs itself: its data comes by the one wire in, and goes by the one wire out. */
+  around(stage: Level): Routes {
+    const routes: Routes = { a: [], b: [], c: [] }
+    let feeders = this.links.filter(({ to }) => to === stage).map(({ from }) => from)
+    for (; feeders.length === 1; feeders = this.feedersOf(feeders[0])) routes.a.push(feeders[0])
+    for (let last = stage; last.block.hardware.capacityBytes === 0; routes.c.push(last)) {
+      const onward = this.linksFrom(last)
+      if (onward.length !== 1 || onward[0].to.block.hardware.readOnly) break
+      last = onward[0].to
+    }
+    return routes
   }
 
   private linksFrom(level: Level): Link[] {

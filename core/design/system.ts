@@ -45,7 +45,7 @@ export interface System {
   parallel: boolean
   blocks: Map<string, SystemBlock>
   wires: WireEntry[]
-  /** By the name of the block; only engines have any. */
+  /** By the name of the block; only engines and stages have any. */
   routes: Map<string, Routes>
   /** Units on a `pe` port. Their engine's bill counts them. */
   servingUnits: Set<string>

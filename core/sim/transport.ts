@@ -13,7 +13,7 @@ export interface Delivery {
 }
 
 function portOf(operand: string): 'a' | 'b' {
-  return ['b', 'weights', 'bias'].includes(operand) ? 'b' : 'a'
+  return ['b', 'weights', 'bias', 'key'].includes(operand) ? 'b' : 'a'
 }
 
 /** A warning for each output of an earlier op that no wire brings to where this one reads it. */

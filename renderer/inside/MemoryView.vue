@@ -2,6 +2,7 @@
 import { computed } from 'vue'
 import { byteSize, count, percent } from '../../core/design/display.ts'
 import { statsTable, type Table } from '../../core/formats/report/tables.ts'
+import type { Stats } from '../../core/sim/result.ts'
 import { useLive } from '../design/live.ts'
 import TimelineCard from '../results/TimelineCard.vue'
 import FigureTable from '../ui/FigureTable.vue'
@@ -27,7 +28,13 @@ const traffic = computed((): Table => ({
     ]
   }),
 }))
-const counters = computed(() => statsTable([[props.block, live.result?.blocks[props.block]?.stats ?? {}]]))
+const ownOps = computed(() => (live.result?.ops ?? []).filter(({ block }) => block === props.block))
+const counters = computed(() =>
+  statsTable([
+    [props.block, live.result?.blocks[props.block]?.stats ?? {}],
+    ...ownOps.value.map(({ name, stats }): [string, Stats] => [name, stats]),
+  ]),
+)
 </script>
 
 <template>
@@ -36,9 +43,13 @@ const counters = computed(() => statsTable([[props.block, live.result?.blocks[pr
       <TimelineCard :result="live.result" />
       <section class="card">
         <h2>Traffic of {{ block }}</h2>
-        <p v-for="[, text] in counters.rows" :key="text" class="muted">{{ text }}</p>
+        <p v-for="[name, text] in counters.rows" :key="name" class="muted">
+          <template v-if="ownOps.length > 0">{{ name }}: </template>{{ text }}
+        </p>
         <FigureTable v-if="traffic.rows.length > 0" label="Traffic by op" :table="traffic" />
-        <p v-else class="muted">No data passes through it on its way to or from an engine.</p>
+        <p v-else-if="ownOps.length === 0" class="muted">
+          No data passes through it on its way to or from an engine.
+        </p>
       </section>
     </div>
   </div>

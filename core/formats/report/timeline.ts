@@ -23,26 +23,70 @@ const DETAILED_BARS = 4000
  * transfers, but not in which order, so within an op those are totals.
  */
 export function timelineBars({ ops, clockHz }: Result): Bar[] {
-  const share = DETAILED_BARS / ops.filter(({ spans }) => spans).length
-  return ops.flatMap((op) => {
-    const start = op.startCycle / clockHz
-    const bar = (lane: string, kind: Bar['kind'], from: number, to: number): Bar => ({
-      lane,
-      kind,
-      label: op.name,
-      startSeconds: start + from / clockHz,
-      endSeconds: start + to / clockHz,
-    })
-    const bars = [
-      bar(op.block, 'Compute', 0, op.cycles - op.stallCycles),
-      bar(op.block, 'Stall', op.cycles - op.stallCycles, op.cycles),
-      ...Object.entries(op.traffic)
-        .filter(([id]) => id !== op.block)
-        .map(([id, { busyCycles }]) => bar(id, 'Transfer', 0, Math.min(busyCycles, op.cycles))),
-      ...deviceBars(op, start, share),
-    ]
-    return bars.filter(({ startSeconds, endSeconds }) => endSeconds > startSeconds)
+  const bar = (op: OpResult, lane: string, kind: Bar['kind'], from: number, to: number): Bar => ({
+    lane,
+    kind,
+    label: op.name,
+    startSeconds: from / clockHz,
+    endSeconds: to / clockHz,
   })
+  const inOrder = ops.toSorted((x, y) => x.startCycle - y.startCycle)
+  const share = DETAILED_BARS / ops.filter(({ spans }) => spans).length
+  const freeAt = new Map<string, number>()
+  return [
+    // An engine waits for its data, so the stalls come first.
+    ...ops.flatMap((op) => [
+      bar(op, op.block, 'Stall', op.startCycle, op.startCycle + op.stallCycles),
+      bar(op, op.block, 'Compute', op.startCycle + op.stallCycles, endOf(op)),
+    ]),
+    ...transfers(inOrder).map(({ op, id, from, to }) => bar(op, id, 'Transfer', from, to)),
+    ...inOrder.flatMap((op) =>
+      inTurn(deviceBars(op, op.startCycle / clockHz, share), endOf(op) / clockHz, freeAt),
+    ),
+  ].filter(({ startSeconds, endSeconds }) => endSeconds > startSeconds)
+}
+
+function endOf({ startCycle, cycles }: OpResult): number {
+  return startCycle + cycles
+}
+
+/** Between each start or end of an op and the next, the ops that are running take turns at each memory. */
+function transfers(inOrder: OpResult[]): { op: OpResult; id: string; from: number; to: number }[] {
+  const edges = [...new Set(inOrder.flatMap((op) => [op.startCycle, endOf(op)]))].sort((x, y) => x - y)
+  const freeAt = new Map<string, number>()
+  let [running, next]: [OpResult[], number] = [[], 0]
+  return edges.slice(1).flatMap((end, at) => {
+    while (inOrder[next]?.startCycle <= edges[at]) running.push(inOrder[next++])
+    running = running.filter((op) => endOf(op) >= end)
+    return running.flatMap((op) =>
+      Object.entries(op.traffic)
+        .filter(([id]) => !op.spans?.some((span) => isLaneOf(id, span)))
+        .map(([id, { busyCycles }]) => {
+          const from = Math.max(edges[at], freeAt.get(id) ?? 0)
+          const to = from + (Math.min(busyCycles, op.cycles) * (end - edges[at])) / op.cycles
+          freeAt.set(id, to)
+          return { op, id, from, to }
+        }),
+    )
+  })
+}
+
+/** Puts off an op's use of a device's lanes until earlier ops have left them, as far as its own end allows. */
+function inTurn(bars: Bar[], endSeconds: number, freeAt: Map<string, number>): Bar[] {
+  const wait = bars.reduce((most, bar) => Math.max(most, (freeAt.get(bar.lane) ?? 0) - bar.startSeconds), 0)
+  const delay = Math.max(
+    0,
+    bars.reduce((least, bar) => Math.min(least, endSeconds - bar.endSeconds), wait),
+  )
+  return bars.map((bar) => {
+    freeAt.set(bar.lane, Math.max(freeAt.get(bar.lane) ?? 0, bar.endSeconds + delay))
+    return { ...bar, startSeconds: bar.startSeconds + delay, endSeconds: bar.endSeconds + delay }
+  })
+}
+
+/** The lanes of a memory come with its name; those of the op's own block do not. */
+function isLaneOf(id: string, { lane }: Span): boolean {
+  return lane.startsWith(`${id} `)
 }
 
 /** An op's spans, for each of its repeats and of their own, in about `most` bars. */
@@ -58,8 +102,7 @@ function deviceBars(
   )
   const shown = Math.max(1, Math.floor(most / spans.filter((span) => span.repeat).length))
   return spans.flatMap((span) => {
-    // The lanes of the memories come with their names; those of the op's own block do not.
-    const isNamed = Object.keys(traffic).some((id) => span.lane.startsWith(`${id} `))
+    const isNamed = Object.keys(traffic).some((id) => isLaneOf(id, span))
     const bar = (label: string, from: number, to: number): Bar => ({
       lane: isNamed ? span.lane : `${block} ${span.lane}`,
       label: `${name}: ${label}`,

@@ -160,7 +160,7 @@ test.each([
   [{ pageSize: 2112 }, 'a page is whole sectors of 512 B, and 2112 B is not'],
   [
     { portions: 3 },
-    'a portion is whole sectors, and 4 cannot be cut into 3; use a number that divides 4, or a pageSize of 3 KiB',
+    'a portion is whole sectors, and a page of 4 cannot be cut into 3; set portions to 1, 2 or 4, or pageSize to 3 KiB',
   ],
   [{ strength: 9 }, 'bch of strength 9 takes 72 B of the spare area, which has 64 B; set spareSize to 72 B'],
   [{ ecc: 'hamming', strength: 2 }, 'hamming corrects 1 bit a sector, not 2'],

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs'
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { timelineBars } from '../../../core/formats/report/timeline.ts'
 import { parseFormat } from '../../../core/numeric/format.ts'
 import { Random } from '../../../core/numeric/random.ts'
 import { tensor, type SparseMatrix } from '../../../core/numeric/tensor.ts'
@@ -8,6 +9,7 @@ import { packed, unpacked } from '../../../core/sim/packing.ts'
 import { simulate } from '../../../core/sim/simulate.ts'
 import { inParallel, type Task } from '../../../core/sim/timeline.ts'
 import { fillRandom } from '../../../core/workload/operand-source.ts'
+import { countedIn, expectLawful } from '../../support/laws.ts'
 import { estimated, jobOf, simulated } from '../../support/run.ts'
 
 const example = (name: string) =>
@@ -25,11 +27,13 @@ describe('routes', () => {
       wires,
     }).system
     return Object.fromEntries(
-      [...routes].flatMap(([id, ports]) =>
-        Object.entries(ports)
-          .filter(([, levels]) => levels.length > 0)
-          .map(([port, levels]) => [`${id}.${port}`, levels.map(({ block }) => block.id).join(' ')]),
-      ),
+      [...routes]
+        .filter(([id]) => id !== 'des')
+        .flatMap(([id, ports]) =>
+          Object.entries(ports)
+            .filter(([, levels]) => levels.length > 0)
+            .map(([port, levels]) => [`${id}.${port}`, levels.map(({ block }) => block.id).join(' ')]),
+        ),
     )
   }
 
@@ -82,7 +86,10 @@ describe('encrypted weights in a flash', () => {
 
   test('wait for the stage when a CPU decrypts them', () => {
     const { bottleneck } = estimated(text.replace('implementation: pipelined', 'implementation: modules'))
-    expect(bottleneck).toEqual({ block: 'des', text: expect.stringContaining('implementation: pipelined') })
+    expect(bottleneck).toEqual({
+      block: 'des',
+      text: expect.stringContaining('the pipelined implementation'),
+    })
   })
 
   test('fail the run where the ECC cannot correct them', () => {
@@ -98,6 +105,30 @@ describe('encrypted weights in a flash', () => {
     codecOf(job).load = codecOf(jobOf(text.replace('key: 0E', 'key: 1E'))).load
     expect(simulate(job).check?.passed).toBe(false)
   })
+})
+
+test('a stage that runs an op itself is fed, and stalled, by the memories on its wires', () => {
+  const design = {
+    clock: '100 MHz',
+    blocks: {
+      flash: { type: 'nand-flash', bitErrors: 3 },
+      des: { type: 'des', implementation: 'pipelined' },
+      plain: { type: 'sram' },
+    },
+    wires: ['flash -> des -> plain'],
+    workload: [{ op: 'decrypt', bytes: '8 KiB' }],
+  }
+  const result = simulated(design)
+  expectLawful(result)
+  expect(countedIn(result)).toEqual(countedIn(estimated(design)))
+  expect(result).toMatchObject({
+    check: { passed: true },
+    bottleneck: { block: 'flash' },
+    wires: [{ bytes: 8192 }, { bytes: 8192 }],
+  })
+  expect(result.ops[0].stats.correctedBits).toBe(16 * 3)
+  // The initial latency, then eight portions.
+  expect(1e6 * result.latencySeconds).toBeCloseTo(34 + 8 * 19.69, 0)
 })
 
 describe('an operand in memory', () => {
@@ -193,6 +224,15 @@ describe('chained operands', () => {
     ])
   })
 
+  test('give a warning where no wire brings them to the port that reads them', () => {
+    const design = chain({ rescale: 4 })
+    const blocks = { ...design.blocks, x: { type: 'sram' }, y: { type: 'sram' } }
+    expect(estimated({ ...design, blocks, wires: ['x -> e.a', 'e.c -> x'] }).warnings).toEqual([])
+    expect(estimated({ ...design, blocks, wires: ['x -> e.a', 'e.c -> y'] }).warnings).toEqual([
+      expect.stringContaining('fc2: fc1.result ends in y, and a is read from x'),
+    ])
+  })
+
   test('make their op wait, in parallel too', () => {
     const ops = Object.fromEntries(estimated(example('two-engines')).ops.map((op) => [op.name, op]))
     expect([ops.queries.startCycle, ops.values.startCycle]).toEqual([0, 0])
@@ -233,6 +273,15 @@ describe('ops in parallel', () => {
 
   test('contend with an op that the memory runs itself', () => {
     expect(endsOf(task('x', 100, 100), task('read', 100, 0, { block: 'dram' }))).toEqual([200, 200])
+  })
+
+  test('take turns on the lane of the memory that they share', () => {
+    const result = estimated(example('two-engines'))
+    const bars = timelineBars(result).filter(({ lane }) => lane === 'dram')
+    for (const [at, bar] of bars.slice(1).entries())
+      expect(bar.startSeconds).toBeGreaterThanOrEqual(bars[at].endSeconds)
+    const busySeconds = bars.reduce((sum, bar) => sum + bar.endSeconds - bar.startSeconds, 0)
+    expect(busySeconds / result.latencySeconds).toBeCloseTo(result.blocks.dram.load, 6)
   })
 
   test('name the memory that stalls the longest of them, though another computes all the while', () => {

@@ -9,6 +9,7 @@ import {
   time,
   type ValuesOf,
 } from '../../../design/params.ts'
+import { listOf } from '../../../names.ts'
 import { Refusal } from '../../../problems.ts'
 import { specOf } from '../../../workload/op.ts'
 import { BYTES } from '../../../workload/ops/bytes.ts'
@@ -95,7 +96,7 @@ export const nandFlash: CarrierDefinition = defineCarrier({
 
 With two portions, \`continuous\` has no gap while \`transfer\` + \`eccTime\` fit in the time that a portion takes to leave, and \`pageRead\` + 2·\`transfer\` + \`eccTime\` in the time of a page.
 
-\`simulate\` encodes every sector, flips \`bitErrors\` of its bits at random, and decodes it. A sector that cannot be corrected fails the run. On a wire, the flash holds an engine's operands and is read only; an op waits out the initial latency once, and then gets pages at the pace of the mode.
+\`simulate\` encodes every sector, flips \`bitErrors\` of its bits at random, and decodes it. A sector that cannot be corrected fails the run. \`read-pages\` times the flash alone, whatever is wired to it. On a wire, the flash holds an engine's operands and is read only; an op waits out the initial latency once, and then gets pages at the pace of the mode.
 
 Ours: sectors of 512 B; the codes (Hamming with an overall parity bit, BCH over GF(2¹³), Reed-Solomon over GF(2¹⁰)) and their \`strength\`; a CRC-24 beside the parity, which catches a decoder that settles on the wrong word; and the length of a command. The source's waits for \`page\` and \`cache\` are taken to include their commands, and that of \`page\` its transfer. The area is that of the read path (registers, ECC and serial interface), without the array; on an FPGA, of the interface alone. Programming, erasing and wear are not modelled.
 
@@ -168,9 +169,10 @@ function flashOf(values: Values): Flash {
       'pageSize',
     )
   if (sectors % portions !== 0) {
-    const cause = `a portion is whole sectors, and ${sectors} cannot be cut into ${portions}`
+    const cause = `a portion is whole sectors, and a page of ${sectors} cannot be cut into ${portions}`
+    const divisors = ['1', '2', '3', '4', '5', '6', '7', '8'].filter((parts) => sectors % Number(parts) === 0)
     throw new Refusal(
-      `${cause}; use a number that divides ${sectors}, or a pageSize of ${byteSize(portions * 1024)}`,
+      `${cause}; set portions to ${listOf(divisors, 'or')}, or pageSize to ${byteSize(portions * 1024)}`,
       'portions',
     )
   }
@@ -215,7 +217,7 @@ function timingOf(values: Values, bytesOnBus: number): Timing {
 }
 
 function fasterThan({ readMode, busWidth, dtr }: Values, gapShare: number): string {
-  if (gapShare > 0.02 && readMode !== 'continuous') return 'readMode: continuous'
+  if (gapShare > 0.02 && readMode !== 'continuous') return 'the continuous readMode'
   if (gapShare > 0.02) return 'more portions or a shorter pageRead or eccTime'
-  return busWidth !== '4' ? 'busWidth: 4' : dtr ? 'a faster busClock' : 'a faster bus (dtr, busClock)'
+  return busWidth !== '4' ? 'a busWidth of 4' : dtr ? 'a faster busClock' : 'a faster bus (dtr, busClock)'
 }

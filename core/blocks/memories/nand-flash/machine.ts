@@ -12,7 +12,7 @@ import { tensor, type Store } from '../../../numeric/tensor.ts'
 import type { Outcome } from '../../../workload/op.ts'
 import { digestOf, fillSector, SECTOR_BYTES } from '../../../workload/ops/read-pages.ts'
 import { ACTIVE, IDLE, STALLED } from '../../machine.ts'
-import type { ElementState, Layout, Link, Machine, RegisterBank } from '../../machine.ts'
+import type { ElementGroup, ElementState, Layout, Link, Machine, RegisterBank } from '../../machine.ts'
 import { zeroCounts, type Counts } from '../../schedule.ts'
 import { timeStats, type Flash, type Reading } from './schedule.ts'
 import { cycleAt, type Step } from './timing.ts'
@@ -20,50 +20,46 @@ import { cycleAt, type Step } from './timing.ts'
 const STATES = ['empty', 'filling', 'unchecked', 'checking', 'ready', 'leaving']
 const [EMPTY, FILLING, UNCHECKED, CHECKING, READY, LEAVING] = STATES.keys()
 const [STATE, BYTE, NUMBER] = [3, 8, 32].map((bits) => integerFormat(bits, false))
+/** From one portion to the next in the view, with room between for an ECC circuit. */
+const PITCH = 2.6
 
 export function layoutOf({ timing: { portions, sharedEcc }, format }: Flash): Layout {
-  const [middle, spacing] = [(portions - 1) * 0.75, [1, 1.5] satisfies [number, number]]
-  const each = (link: (portion: number) => Link): Link[] =>
-    Array.from({ length: portions }, (_, at) => link(at))
-  const circuits = sharedEcc ? 1 : portions
-  const ecc = {
-    name: 'ecc',
-    label: 'ECC',
-    rows: circuits,
+  const column = (name: string, label: string, rows: number, x: number, y: number): ElementGroup => ({
+    name,
+    label,
+    rows,
     cols: 1,
-    x: 5.4,
-    y: sharedEcc ? middle : 0,
-    spacing,
+    x,
+    y,
+    spacing: [1, PITCH],
+  })
+  const middle = ((portions - 1) * PITCH) / 2
+  const groups = [
+    column('cache', 'Cache register', portions, 4.4, 0),
+    column('array', 'NAND array: page', 1, 0, middle),
+    column('data', 'Data register: page', portions, 2.2, 0),
+    column('bus', 'Bus', 1, 8, middle),
+  ]
+  const wires = (label: string, from: string, to: string): Link[] => {
+    const end = (name: string, at: number): [string, number] => [
+      name,
+      groups.some((group) => group.name === name && group.rows > 1) ? at : 0,
+    ]
+    return Array.from({ length: portions }, (_, at) => ({
+      kind: 'wire',
+      label,
+      from: end(from, at),
+      to: end(to, at),
+    }))
   }
-  const last = format.ecc === 'none' ? 'cache' : 'ecc'
-  return {
-    groups: [
-      { name: 'cache', label: 'Cache register', rows: portions, cols: 1, x: 3.6, y: 0, spacing },
-      { name: 'array', label: 'NAND array', rows: 1, cols: 1, x: 0, y: middle },
-      { name: 'data', label: 'Data register', rows: portions, cols: 1, x: 1.8, y: 0, spacing },
-      ...(last === 'ecc' ? [ecc] : []),
-      { name: 'bus', label: 'Bus', rows: 1, cols: 1, x: last === 'ecc' ? 7.2 : 5.4, y: middle },
-    ],
-    links: [
-      ...each((at) => ({ kind: 'wire', label: 'page read', from: ['array', 0], to: ['data', at] })),
-      ...each((at) => ({ kind: 'wire', label: 'transfer', from: ['data', at], to: ['cache', at] })),
-      ...(last === 'ecc'
-        ? each((at) => ({
-            kind: 'wire',
-            label: 'correction',
-            from: ['cache', at],
-            to: ['ecc', at % circuits],
-          }))
-        : []),
-      ...each((at) => ({
-        kind: 'wire',
-        label: 'output',
-        from: [last, last === 'ecc' ? at % circuits : at],
-        to: ['bus', 0],
-      })),
-      { kind: 'port', label: 'out', group: 'bus', side: 'right', direction: 'out' },
-    ],
-  }
+  const links = [
+    ...wires('page read', 'array', 'data'),
+    ...wires('transfer', 'data', 'cache'),
+    ...wires('output', 'cache', 'bus'),
+  ]
+  if (format.ecc === 'none') return { groups, links }
+  groups.push(column('ecc', 'ECC: bits corrected', sharedEcc ? 1 : portions, 3.3, PITCH / 2))
+  return { groups, links: [...links, ...wires('correction', 'ecc', 'cache')] }
 }
 
 /** A step that is under way, on the portion with this number since the reading began. */

@@ -69,7 +69,7 @@ function laneOf({ portions, sharedEcc }: Timing, step: Step, portion: number): s
   const which = portions > 1 ? ` ${portion}` : ''
   if (step === 'transfer') return `cache${which}`
   if (step === 'ecc') return sharedEcc ? 'ECC' : `ECC${which}`
-  return step === 'read' ? 'array' : 'bus'
+  return step === 'read' ? 'pages' : 'bus'
 }
 
 /** The pages that are drawn one by one, and how those from `first` on recur through the rest. */
@@ -94,9 +94,9 @@ function patternOf(timing: Timing, pages: number): { drawn: number; first: numbe
 }
 
 const DOING = { read: 'page read', transfer: 'transfer', ecc: 'correction' }
-const LANES = ['array', 'cache', 'ECC', 'bus']
+const LANES = ['pages', 'cache', 'ECC', 'bus']
 
-/** Figure 8: the array, each cache portion, the ECC and the bus. */
+/** Figure 8: the page reads, each cache portion, the ECC and the bus. */
 export function spansOf(timing: Timing, pages: number): Span[] {
   const { drawn, first, every } = patternOf(timing, pages)
   const spans: Span[] = []

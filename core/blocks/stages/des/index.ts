@@ -27,7 +27,7 @@ export const des: CarrierDefinition = defineCarrier({
   summary: 'Decrypts what passes along a wire. DES is broken, and is here as a circuit to study.',
   description: `**DES is broken**: its 56-bit key can be found by search, and ECB shows which blocks are equal. Do not use it to protect anything.
 
-On a wire (\`flash -> des -> weights\`), what lies behind it is encrypted with \`key\`: operands are decrypted on their way in, and results take the time and energy of encryption on their way out. An op waits once for the key schedule. By itself, it runs \`encrypt\` and \`decrypt\`.
+On a wire (\`flash -> des -> weights\`), what lies behind it is encrypted with \`key\`: operands are decrypted on their way in, and results take the time and energy of encryption on their way out. An op waits once for the key schedule. It also runs \`encrypt\` and \`decrypt\` itself, with data from the memory that feeds it and results to the one that it feeds, where there are such.
 
 | \`implementation\` | how it works |
 | --- | --- |
@@ -83,7 +83,7 @@ Stats of an op: \`blocks\`, and \`firstS1Input\` and \`firstS1Output\` (in the f
         ...(implementation === 'modules' && { outputBufferBytes }),
       },
       capacityBytes: 0,
-      faster: isPipelined ? 'a faster clock' : 'implementation: pipelined',
+      faster: isPipelined ? 'a faster clock' : 'the pipelined implementation',
       codec: codecOf(cipher),
       channel: () => ({
         bytesPerCycle: BLOCK_BYTES / costs.block.cycles,

@@ -33,11 +33,11 @@ import type { Circuit } from './schedule.ts'
 const [HALF, ROUND_KEY] = [32, 48].map((bits) => integerFormat(bits, false))
 const ROW = ROUNDS / 2
 
-/** Two rows, the second of which runs back, so that each stage has room to show its registers. */
+/** Two rows, so that each stage has room to show its registers. */
 export const PIPELINE_LAYOUT: Layout = {
   groups: [
     { name: 'early', label: 'Rounds 1 to 8', rows: 1, cols: ROW, x: 0, y: 0 },
-    { name: 'late', label: 'Rounds 9 to 16', rows: 1, cols: ROW, x: ROW - 1, y: 1.6, spacing: [1, 1] },
+    { name: 'late', label: 'Rounds 9 to 16', rows: 1, cols: ROW, x: 0, y: 3 },
   ],
   links: [
     { kind: 'port', label: 'IP', group: 'early', side: 'left', direction: 'in' },
