@@ -1,3 +1,5 @@
+import type { OutputValue, Result } from '../../sim/result.ts'
+
 /** The design behind a published figure: one block called `engine`, and one op. `rest` adds or replaces keys. */
 export function designOf(
   engine: Record<string, unknown>,
@@ -9,4 +11,11 @@ export function designOf(
 
 export function squareProduct(n: number): Record<string, unknown> {
   return { op: 'gemm', m: n, n, k: n }
+}
+
+/** One value of the first op's `result`; NaN where there is none. */
+export function outputAt({ ops }: Result, ...indices: number[]): number {
+  let value: OutputValue | undefined = ops[0].outputs?.result
+  for (const index of indices) value = Array.isArray(value) ? value[index] : undefined
+  return Number(value)
 }

@@ -50,6 +50,11 @@ export function checkConvolution(
   return { ...ofResult, maxError: Math.max(ofSums.maxError, ofResult.maxError), warnings }
 }
 
+/** For a machine that finishes its own results. Where they are plain sums, the check can take its quick way. */
+export function convolutionOutcome({ bias, relu, pool }: ConvSpec, result: Tensor): Outcome {
+  return { outputs: { result }, evidence: bias || relu || pool > 1 ? undefined : { sums: result } }
+}
+
 /** The whole convolution, by its definition. */
 export function convolutionReference(spec: ConvSpec, operands: Tensors, reference: SumReference): ExpectedAt {
   const length = elementCount(sumsShape(spec))

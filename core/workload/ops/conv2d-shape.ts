@@ -31,6 +31,11 @@ export interface ConvSpec {
   pictured: boolean
 }
 
+/** From a kernel's first tap to its last, in pixels. */
+export function spanOf({ kernel, dilation }: Axis): number {
+  return (kernel - 1) * dilation + 1
+}
+
 /** The sums before pooling. */
 export function sumsShape({ batched, batch, filters, rows, cols }: ConvSpec): number[] {
   return [...(batched ? [batch] : []), filters, rows.outputs, cols.outputs]
