@@ -1,0 +1,266 @@
+/*
+ * One element (Figure 7). Two of its three links carry a value in each step, and which two changes with the stage.
+ *
+ *   from i + 1, j + 1, k + 1 ─▶ input switch ─▶ R0 R1 R2 R3 ─▶ selector ─▶ d = a·b + c ─▶ output ─▶ to i − 1,
+ *                                               R4 R5 R6 ────▶    └───────── a or b ────▶ switch    j − 1, k − 1
+ *
+ *   stage   sum += data · coefficient   moving                  with m = (i + j + k) mod n, at the start
+ *     1     R1  += R0 · R4              R0 along i, R1 along k  R0 = X[k][j][m], R4 = C[k][i]
+ *     2     R2  += R1 · R5              R1 along k, R2 along j  R5 = C[j][k]
+ *     3     R3  += R2 · R6              R2 along j, R6 along i  R6 = C[m][j]; R3 ends as Y[i][k][j]
+ */
+import { rounder } from '../../../numeric/float.ts'
+import { allocate, tensor, type Store, type Tensor } from '../../../numeric/tensor.ts'
+import { basisOf } from '../../../numeric/transforms.ts'
+import { dense, type Outcome, type Tensors } from '../../../workload/op.ts'
+import {
+  ACTIVE,
+  IDLE,
+  type ElementState,
+  type Layout,
+  type Link,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
+import { addCounts, zeroCounts, type Counts } from '../../schedule.ts'
+import { planeName, torusPlanes } from '../../shared/plane-layout.ts'
+import { STAGES, type Blocking, type Torus } from './schedule.ts'
+
+const [I, J, K] = [0, 1, 2]
+const [DATA, RESULT, FIRST_CONSTANT, REGISTERS] = [0, 3, 4, 7]
+/** For each stage: the two registers that move, and their axes. */
+const ROLLS = [
+  [
+    [0, I],
+    [1, K],
+  ],
+  [
+    [1, K],
+    [2, J],
+  ],
+  [
+    [2, J],
+    [6, I],
+  ],
+]
+/** The clocks of a complex step, as the parts (0 real, 1 imaginary) of the data and of the coefficient. */
+const COMPLEX_STEP = [
+  [0, 0],
+  [1, 1],
+  [0, 1],
+  [1, 0],
+]
+
+export function layoutOf({ size }: Torus): Layout {
+  const labels = Array.from({ length: size }, (_, i) => `i = ${i}`)
+  const { groups, links } = torusPlanes(labels, { rows: size, cols: size, gap: size > 4 ? 2 : 1.5 }, [
+    { label: 'along j', step: [-1, 0] },
+    { label: 'along k', step: [0, -1] },
+  ])
+  // The links between planes are drawn for one element only, and only where the planes lie side by side.
+  const between = groups
+    .slice(1)
+    .flatMap(({ name, x }, before): Link[] =>
+      x === 0 ? [] : [{ kind: 'wire', label: 'along i', from: [name, 0], to: [planeName(before), size - 1] }],
+    )
+  return {
+    groups,
+    links: [
+      { kind: 'port', label: 'a', group: planeName(size - 1), side: 'right', direction: 'in' },
+      { kind: 'port', label: 'c', group: planeName(0), side: 'left', direction: 'out' },
+      ...between,
+      ...links,
+    ],
+  }
+}
+
+export class TorusMachine implements Machine {
+  done = false
+  private readonly torus: Torus
+  private readonly blocking: Blocking
+  private readonly round: (value: number) => number
+  private readonly tally = zeroCounts('mac', 'selector', 'link', 'constant')
+  // Each by part: real, and for the dft imaginary.
+  private readonly inputs: Store[]
+  private readonly coefficients: Float64Array[]
+  private readonly results: Tensor[]
+  /** R0 to R6, by part, by element (i, j, k). */
+  private readonly r: Store[][]
+  private readonly spare: Store
+
+  /** The block in the torus; one past the last while the last leaves. */
+  private block = 0
+  /** 0 while blocks enter and leave. */
+  private stage = 0
+  private time = 0
+  private doing = 'at reset'
+  private isComputing = false
+
+  constructor(torus: Torus, blocking: Blocking, operands: Tensors) {
+    const { spec, order, parts } = blocking
+    const { input, accumulator } = torus.mac.numerics
+    const { real, imaginary } = basisOf(spec.kind, order, spec.inverse)
+    this.torus = torus
+    this.blocking = blocking
+    this.round = rounder(torus.input)
+    this.inputs = (spec.isComplex ? ['input', 'imaginary'] : ['input']).map(
+      (name) => dense(operands, name).data,
+    )
+    this.coefficients = [real, imaginary].slice(0, parts)
+    this.results = this.coefficients.map(() => tensor(accumulator, [spec.n, spec.n, spec.n]))
+    this.r = Array.from({ length: REGISTERS }, (_, register) =>
+      this.coefficients.map(() => allocate(isSum(register) ? accumulator : input, torus.size ** 3)),
+    )
+    this.spare = new Float64Array(torus.size ** 2)
+  }
+
+  step(): void {
+    if (this.done) return
+    const { size, mac } = this.torus
+    const { blocks, parts } = this.blocking
+    const clocks = size * parts ** 2
+    this.tally.cycles++
+    this.isComputing = this.stage > 0 && this.time < clocks
+    if (this.stage === 0) this.exchange()
+    else if (this.isComputing) this.multiplyAdd()
+    else this.doing = `the sums of stage ${this.stage} leave the MACs`
+    if (++this.time < (this.stage === 0 ? size : clocks + mac.stages - 1)) return
+    this.time = 0
+    this.done = this.block === blocks
+    if (this.stage === STAGES) this.block++
+    this.stage = (this.stage + 1) % (STAGES + 1)
+  }
+
+  /** A plane of the next block enters along i as a plane of the last one leaves. The constants come with the first. */
+  private exchange(): void {
+    const { block, time, tally } = this
+    const { size } = this.torus
+    const { order, blocks, parts } = this.blocking
+    const [isLeaving, isEntering] = [block > 0, block < blocks]
+    this.doing = `plane ${time + 1} of ${size} ${isEntering ? 'enters' : 'leaves'}${isEntering && isLeaving ? ', and one of the last block leaves' : ''}`
+    if (block === 0) this.loadConstants(time)
+    for (let part = 0; part < parts; part++) {
+      const [data, result] = [this.r[DATA][part], this.r[RESULT][part]]
+      const lastPlane = (size - 1) * size ** 2
+      if (isLeaving) this.roll(result, I)
+      if (isEntering) this.roll(data, I)
+      for (let at = 0; at < size ** 2; at++) {
+        const [j, k] = [Math.floor(at / size), at % size]
+        if (isLeaving && Math.max(time, j, k) < order) {
+          this.results[part].data[this.addressOf(block - 1, time, k, j)] = result[lastPlane + at]
+          tally.words.c++
+        }
+        if (!isEntering) continue
+        const m = (time + j + k) % size
+        const isRead = Math.max(j, k, m) < order && part < this.inputs.length
+        data[lastPlane + at] = isRead ? this.inputs[part][this.addressOf(block, k, j, m)] : 0
+        tally.words.a += Number(isRead)
+      }
+    }
+  }
+
+  /** One row of C goes to every element that needs an entry of it. A smaller transform has zeros round it. */
+  private loadConstants(row: number): void {
+    const { size } = this.torus
+    const { order } = this.blocking
+    for (const [part, matrix] of this.coefficients.entries()) {
+      const entry = (col: number): number =>
+        Math.max(row, col) < order ? this.round(matrix[row * order + col]) : 0
+      const [r4, r5, r6] = this.r.slice(FIRST_CONSTANT).map((register) => register[part])
+      for (let at = 0; at < size ** 3; at++) {
+        const [i, j, k] = [Math.floor(at / size ** 2), Math.floor(at / size) % size, at % size]
+        if (k === row) r4[at] = entry(i)
+        if (j === row) r5[at] = entry(k)
+        if ((i + j + k) % size === row) r6[at] = entry(j)
+      }
+      this.tally.words.b += row < order ? order : 0
+      this.tally.activity.constant += STAGES * size ** 2
+    }
+  }
+
+  private addressOf(block: number, ...within: number[]): number {
+    const { spec, order } = this.blocking
+    const across = spec.n / order
+    const corner = [Math.floor(block / across ** 2), Math.floor(block / across) % across, block % across]
+    return within.reduce((address, index, axis) => address * spec.n + corner[axis] * order + index, 0)
+  }
+
+  private multiplyAdd(): void {
+    const { r, stage, time, round, tally } = this
+    const { size, mac } = this.torus
+    const { order, parts } = this.blocking
+    const { multiplyAdd } = mac.arithmetic
+    const [step, clock] = [Math.floor(time / parts ** 2), time % parts ** 2]
+    const [ofData, ofCoefficient] = COMPLEX_STEP[clock]
+    const [data, coefficient, sum] = [
+      r[stage - 1][ofData],
+      r[FIRST_CONSTANT + stage - 1][ofCoefficient],
+      r[stage][ofData ^ ofCoefficient],
+    ]
+    const sign = ofData & ofCoefficient ? -1 : 1
+    if (time === 0) for (const part of r[stage]) part.fill(0)
+    for (let at = 0; at < sum.length; at++)
+      sum[at] = multiplyAdd(sign * round(Number(data[at])), coefficient[at], sum[at])
+    this.doing = `stage ${stage}, step ${step + 1} of ${size}${parts > 1 ? `, product ${clock + 1} of 4` : ''}`
+    tally.activity.mac += sum.length
+    tally.activity.selector += sum.length
+    // The rest of the products are of padding.
+    tally.macs += step < order ? order ** 3 : 0
+    if (clock < parts ** 2 - 1) return
+    for (const [register, axis] of ROLLS[stage - 1]) for (const part of r[register]) this.roll(part, axis)
+  }
+
+  /** Each element takes the value of its neighbour one further along the axis. */
+  private roll(values: Store, axis: number): void {
+    const { spare } = this
+    const { size } = this.torus
+    const stride = size ** (K - axis)
+    const moved = (size - 1) * stride
+    for (let first = 0; first < values.length; first += size * stride) {
+      for (let at = 0; at < stride; at++) spare[at] = values[first + at]
+      values.copyWithin(first, first + stride, first + stride + moved)
+      for (let at = 0; at < stride; at++) values[first + moved + at] = spare[at]
+    }
+    this.tally.activity.link += values.length
+  }
+
+  counts(): Counts {
+    return addCounts(this.tally, zeroCounts())
+  }
+
+  registers(): RegisterBank[] {
+    const { size, mac } = this.torus
+    const { input, accumulator } = mac.numerics
+    return Array.from({ length: size }).flatMap((_, i) =>
+      this.coefficients.flatMap((_, part) =>
+        this.r.map((parts, register) => ({
+          name: `R${register}${part > 0 ? ' imaginary' : ''}`,
+          group: planeName(i),
+          format: isSum(register) ? accumulator : input,
+          values: parts[part].subarray(i * size ** 2, (i + 1) * size ** 2),
+        })),
+      ),
+    )
+  }
+
+  stateOf(): ElementState {
+    return this.isComputing ? ACTIVE : IDLE
+  }
+
+  status(): string {
+    const { blocks } = this.blocking
+    // The counters have moved on from the cycle that `doing` tells of.
+    const block =
+      this.stage === 0 && this.time === 0 ? Math.max(1, this.block) : Math.min(blocks, this.block + 1)
+    return this.done ? 'done' : `block ${block} of ${blocks}: ${this.doing}`
+  }
+
+  outcome(): Outcome {
+    const [result, ...imaginary] = this.results
+    return { outputs: imaginary.length > 0 ? { result, imaginary: imaginary[0] } : { result } }
+  }
+}
+
+function isSum(register: number): boolean {
+  return register > DATA && register <= RESULT
+}
