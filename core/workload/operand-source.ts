@@ -30,6 +30,11 @@ export class OperandSource {
     this.outputOf = outputOf
   }
 
+  /** The largest magnitude of random operands, where the op sets one. */
+  get range(): number | undefined {
+    return this.op.range
+  }
+
   has(name: string): boolean {
     return this.op.given[name] !== undefined
   }
