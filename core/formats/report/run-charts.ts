@@ -43,8 +43,15 @@ export function rooflineChart(result: Result, theme: Theme): Chart | undefined {
     return peak ? [{ id, peak }] : []
   })
   if (engines.length === 0) return undefined
-  const points = ops.map((op) => [op.operations / op.outerBytes, op.operations / op.latencySeconds])
   const outer = outermostMemory(result)
+  const points = ops.map(({ operations, outerBytes, latencySeconds, traffic }) => {
+    // The roof is one memory's, so bytes that go to another would put the op above it.
+    const own = outer && traffic[outer.id]
+    return [
+      operations / ((own && own.bytesRead + own.bytesWritten) || outerBytes),
+      operations / latencySeconds,
+    ]
+  })
   const knees = outer ? engines.map(({ peak }) => peak / outer.bandwidth) : []
   const intensities = [...points.map(([intensity]) => intensity), ...knees]
   const min = 10 ** Math.floor(Math.log10(Math.min(...intensities) / 4))

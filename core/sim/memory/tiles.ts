@@ -13,10 +13,10 @@ export interface Transfers {
 }
 
 /** Where a tile lies on each axis, and so what it moves. Tiles that are neither first nor last are alike. */
-export type Position = 'first' | 'middle' | 'last'
+type Position = 'first' | 'middle' | 'last'
 
 /** The bytes that a tile at these positions moves along a wire: [inward, outward]. */
-export function tileBytes(flow: Flow, axes: Axis[], positions: Position[], into: number[]): void {
+function tileBytes(flow: Flow, axes: Axis[], positions: Position[], into: number[]): void {
   const { selects, stream, passBytes: sums } = flow.demand
   let share = 1
   let [fetched, written] = [1, 1]
