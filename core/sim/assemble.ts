@@ -59,7 +59,7 @@ export function assemble(job: Job, seed: number, stepped?: Stepped[]): Result {
 
   const energyJoules = hasEnergy ? total(ops, (op) => op.energyJoules ?? 0) : null
   const operations = total(ops, (op) => op.operations)
-  const lanes = system.parallel ? new Set(ops.map((op) => op.block)).size : 1
+  const lanes = new Set(ops.map((op) => op.block)).size
   const checks = ops.flatMap((op) => op.check ?? [])
   const blocks = blockResults(system, accounts, timeline)
   return {
@@ -136,7 +136,8 @@ function charge(
     account.bytesRead += op.repeat * bytesRead
     account.bytesWritten += op.repeat * bytesWritten
   }
-  enter(block.id, counts.activity, counts.cycles)
+  // A memory or a stage that runs an op of its own gives out bytes.
+  enter(block.id, counts.activity, counts.cycles, block.kind === 'carrier' ? counts.words.c : 0)
   for (const [at, level] of hierarchy.levels.entries()) {
     const { bytesRead, bytesWritten, busyCycles } = memory.traffic[at]
     enter(

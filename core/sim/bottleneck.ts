@@ -82,7 +82,7 @@ function reliefOf(id: string, faster: string, usages: Usage[]): string {
       moved += bytes
       compulsory += least
       const buffer = route.slice(0, hop).findLast((block) => block.hardware.capacityBytes > 0)
-      const remedy = buffer ? `a larger ${buffer.id}` : `a buffer before ${step.block.id}.${port}`
+      const remedy = buffer ? `more room in ${buffer.id}` : `a buffer before ${step.block.id}.${port}`
       excess.set(remedy, (excess.get(remedy) ?? 0) + bytes - least)
     }
   }

@@ -43,9 +43,10 @@ export const useSweeps = defineStore('sweeps', () => {
       await runs.refresh()
       // Points that were already stored may lie in an older group.
       const first = runs.byId.get(outcome.runs[0])
-      if (first && !outcome.runs.includes(comparison.inGroup.at(-1)?.id ?? 0))
+      if (first && !outcome.runs.includes(comparison.inGroup.at(-1)?.id ?? 0)) {
         const holding = comparison.groups.filter((group) => group.runs.some(({ id }) => id === first.id))
-      comparison.group = holding.at(0)?.key
+        comparison.group = holding.at(0)?.key
+      }
       state.value = { plan, is: 'done', outcome }
     } catch (error) {
       state.value = {
