@@ -3,19 +3,12 @@ import { significant } from '../../design/display.ts'
 import type { Numerics } from '../../numeric/arithmetic.ts'
 import { unitRoundoff } from '../../numeric/format.ts'
 import { floatFormat } from './dense-matrix.ts'
-import { Norm, normOf, reportable, roundoffOf } from './residual.ts'
+import { Norm, normOf, reportable, roughly, roundoffOf } from './residual.ts'
 
 /** Three digits lost. */
 const WORRYING_GROWTH = 1000
 /** In roundings of the largest element: a pivot below this may be nothing but error. */
 const TINY_PIVOT = 16
-
-/** Where a figure that is known to one digit is not worth more. */
-export function roughly(value: number): string {
-  return value !== 0 && (Math.abs(value) >= 1e4 || Math.abs(value) < 1e-3)
-    ? value.toExponential(1)
-    : significant(value, 2)
-}
 
 export interface Elimination {
   n: number
@@ -26,7 +19,7 @@ export interface Elimination {
   upper: (k: number, col: number) => number
 }
 
-/** The growth factor is the largest term of l·u over the largest element of a. */
+/** The growth factor is the largest term of l·u, or element of a, over the largest element of a. */
 export function judgePivots(
   { n, largest, pivot, lower, upper }: Elimination,
   numerics: Numerics,
@@ -45,7 +38,7 @@ export function judgePivots(
     growth = Math.max(growth, term)
     if (Math.abs(pivot(k)) < Math.abs(pivot(smallest))) smallest = k
   }
-  const growthFactor = reportable(growth)
+  const growthFactor = reportable(Math.max(1, growth))
   const warning = (k: number, effect: string): string[] => [
     `tiny pivot in row ${k + 1} (${roughly(pivot(k))}, where a reaches ${roughly(largest)}): the growth factor is ${roughly(growthFactor)}, ${effect}`,
   ]

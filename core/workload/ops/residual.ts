@@ -68,6 +68,13 @@ export function normOf(values: ArrayLike<number>): number {
   return norm.value
 }
 
+/** Two digits of a residual or a bound, which are worth no more. */
+export function roughly(value: number): string {
+  return value !== 0 && (Math.abs(value) >= 1e4 || Math.abs(value) < 1e-3)
+    ? value.toExponential(1)
+    : significant(value, 2)
+}
+
 /** For a result, which has no place for NaN. */
 export function reportable(error: number): number {
   return Number.isFinite(error) ? error : Number.MAX_VALUE
@@ -101,7 +108,7 @@ export function checkClaim(claim: Claim, numerics: Numerics): Check {
     }
   }
   const maxError = reportable(residual.value / (size.value || 1))
-  const method = `${names[0]} is ${names[1]} within ${significant(factor(depth), 2)} of its terms`
+  const method = `${names[0]} is ${names[1]} within ${roughly(factor(depth))} of its terms`
   return { passed: failure === undefined, maxError, method, failure, stats: { residual: maxError } }
 }
 

@@ -9,9 +9,8 @@ import { Refusal } from '../../problems.ts'
 import { compare, sumMethod, sumWarnings } from '../checks.ts'
 import { dense, defineOp, type Given, type OpDefinition } from '../op.ts'
 import { settleSize, shapeOf, sizeField, vectorLength } from '../sizes.ts'
-import { roughly } from './conditioning.ts'
 import { finiteOperand, floatFormat, orderOf } from './dense-matrix.ts'
-import { Norm, normOf, reportable, roundoffOf } from './residual.ts'
+import { Norm, normOf, reportable, roughly, roundoffOf } from './residual.ts'
 import {
   evenShape,
   refuseSparseAsymmetry,
@@ -188,7 +187,7 @@ export const solve: OpDefinition<SolveSpec> = defineOp({
     const iterations = Number(stats?.iterations)
     const advice =
       iterations < spec.maxIterations
-        ? `it has stopped falling, so ${numerics.accumulator.name} can do no better; use a wider format or a looser tolerance`
+        ? `it has stopped falling, so ${numerics.accumulator.name} can do little better; use a wider format or a looser tolerance`
         : residual > 1
           ? `that is worse than x = 0, so ${spec.method} may diverge for this matrix`
           : 'raise maxIterations, or loosen the tolerance'

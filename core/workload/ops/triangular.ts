@@ -6,9 +6,9 @@ import { Refusal } from '../../problems.ts'
 import { compare, sumMethod, sumWarnings } from '../checks.ts'
 import { dense, defineOp, type Given, type OpDefinition } from '../op.ts'
 import { settleSize, shapeOf, sizeField } from '../sizes.ts'
-import { judgePivots, roughly } from './conditioning.ts'
+import { judgePivots } from './conditioning.ts'
 import { finiteOperand, firstNonzero, largestOf, orderOf, squareOperand } from './dense-matrix.ts'
-import { checkClaim, columnsOf, Norm, normOf, reportable, roundoffOf, rowsOf } from './residual.ts'
+import { checkClaim, columnsOf, Norm, normOf, reportable, roughly, roundoffOf, rowsOf } from './residual.ts'
 
 export const trsm: OpDefinition<{ n: number; k: number; shape: number[] }> = defineOp({
   op: 'trsm',
@@ -152,7 +152,7 @@ export const invert: OpDefinition<{ n: number }> = defineOp({
     }
     const residual = reportable(norm.value / Math.sqrt(n))
     const conditionNumber = reportable(sumNorm(a, n) * sumNorm(x, n))
-    const rounding = roundoffOf(numerics) * conditionNumber * Math.max(1, growthFactor)
+    const rounding = roundoffOf(numerics) * conditionNumber * growthFactor
     const underflow = new SumReference(numerics).absoluteBound(1) * normOf(a)
     const allowed = INVERSE_SLACK * (n + 2) * (rounding + underflow)
     const passed = worst < Number.MAX_VALUE && worst <= allowed

@@ -188,6 +188,9 @@ export function scheduleOf(array: FactorArray, program: Program, clockHz: number
     activity,
     stats,
     spans,
-    notes: program.steps > 1 ? [`blocked: ${count(program.steps)} steps of ${array.block}`] : [],
+    notes:
+      program.steps > 1
+        ? [`the work goes by blocks of ${array.block}, in ${count(program.steps)} steps`]
+        : [],
   }
 }

@@ -2,8 +2,7 @@
 import { count } from '../../../design/display.ts'
 import type { SparseMatrix } from '../../../numeric/tensor.ts'
 import { RunFailure } from '../../../problems.ts'
-import { roughly } from '../../../workload/ops/conditioning.ts'
-import { Norm, normOf, roundoffOf } from '../../../workload/ops/residual.ts'
+import { Norm, normOf, roughly, roundoffOf } from '../../../workload/ops/residual.ts'
 import { entryAt } from '../../../workload/ops/sparse-matrix.ts'
 import { toleranceOf, type SolveSpec } from '../../../workload/ops/sparse.ts'
 import { finite } from '../../shared/breakdown.ts'
@@ -50,6 +49,8 @@ export class ConjugateGradients extends Iteration {
   private readonly p: Float64Array
   /** r·r ÷ b·b. */
   private squares: number
+  /** The best x that has been confirmed, and its residual. */
+  private readonly best: Float64Array
   private confirmed = Infinity
   private isConfirming: boolean
 
@@ -58,6 +59,7 @@ export class ConjugateGradients extends Iteration {
     this.a = a
     this.r = b.slice()
     this.p = b.slice()
+    this.best = new Float64Array(b.length)
     this.squares = this.dot(b, b)
     this.isConfirming = this.squares === 0
   }
@@ -93,9 +95,11 @@ export class ConjugateGradients extends Iteration {
     this.squares = this.dot(r, r)
     const residual = Math.sqrt(this.squares)
     if (history.length > 0) history[history.length - 1] = residual
-    if (residual <= this.target || residual > this.confirmed / 2 || history.length >= this.maxIterations)
-      return true
+    const hasStalled = residual > this.confirmed / 2
+    if (residual > this.confirmed) this.x.set(this.best)
+    if (residual <= this.target || hasStalled || history.length >= this.maxIterations) return true
     this.confirmed = residual
+    this.best.set(this.x)
     this.p.set(r)
     this.isConfirming = false
     return false
