@@ -21,4 +21,4 @@ workload:
           - [0, -1, -2, -1, 0]
           - [0, 0, -1, 0, 0]
 sweep:
-  filter.accumulatorBits: [19, 20, 21, 22, 23, 24, 25]
+  filter.accumulatorBits: [22, 23, 24, 25]

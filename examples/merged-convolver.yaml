@@ -2,7 +2,7 @@ systole: 1
 name: merged-convolver
 description: The patent's three filters over a picture in one pass instead of three, and what the lossy merge does to the result.
 blocks:
-  dram:      { type: dram, bandwidth: 12.8 GB/s }
+  dram:      { type: dram, bandwidth: 25.6 GB/s }
   image:     { type: sram, size: 32 KiB }
   mac:       { type: mac, input: uint8 }
   convolver: { type: merged-convolver, window: 3, merge: max, lineLength: 128 }

@@ -8,6 +8,7 @@ import { elementCount } from '../../numeric/tensor.ts'
 import { Refusal } from '../../problems.ts'
 import { resultShape, spanOf, type Axis, type ConvSpec } from '../../workload/ops/conv2d-shape.ts'
 import type { Phase, Stream } from '../schedule.ts'
+import { raiseTo } from './remedy.ts'
 import { wordRam } from './word-ram.ts'
 
 export const LINE_LENGTH: Param<number> = integer({
@@ -45,7 +46,7 @@ export interface Pass {
 /** The hardware's side of a raster. `parameter` is the one that sets `window`. */
 interface Scanner {
   window: number
-  parameter: string
+  parameter: { name: string; max: number }
   lineLength: number
   filtersAtOnce: number
 }
@@ -57,14 +58,14 @@ export function rasterOf(spec: ConvSpec, { window, parameter, lineLength, filter
   if (Math.max(down, across) > window) {
     const dilated = down > rows.kernel || across > cols.kernel ? ' with its dilation' : ''
     const cause = `the kernel spans ${down}×${across} pixels${dilated}, and the hardware ${window}×${window}`
-    throw new Refusal(`${cause}; raise the block's ${parameter} to ${Math.max(down, across)}`, 'kernel')
+    throw new Refusal(`${cause}; ${raiseTo(parameter.name, parameter, Math.max(down, across))}`, 'kernel')
   }
   const reach = (axis: Axis): number => (axis.outputs - 1) * axis.stride + spanOf(axis)
   const length = Math.max(window, reach(cols))
   // The window's own registers hold the rest of a line.
   if (down > 1 && length - window > lineLength) {
     const cause = `a line has ${count(length)} pixels with its padding, and the line delays take ${count(lineLength + window)}`
-    throw new Refusal(`${cause}; raise the block's lineLength to ${length - window}`, 'width')
+    throw new Refusal(`${cause}; ${raiseTo('lineLength', LINE_LENGTH, length - window)}`, 'width')
   }
   const [sets, depth] = [Math.ceil(filters / groups / filtersAtOnce), channels / groups]
   return {
@@ -114,7 +115,7 @@ export function pixelsRead({ spec: { rows, cols }, lines, length }: Raster): num
 }
 
 /** Sums that leave on c: one for each filter, window and channel. */
-export function sumsWritten({ spec: { batch, filters, rows, cols }, depth }: Raster): number {
+function sumsWritten({ spec: { batch, filters, rows, cols }, depth }: Raster): number {
   return batch * filters * rows.outputs * cols.outputs * depth
 }
 

@@ -21,11 +21,12 @@ export interface Rule {
 }
 
 /**
- * A hidden unit sums this many times as many terms as a visible one, to the nearest power of two. At a temperature
- * of 1 the first updates drive it to 0 or 1 for every sample alike, and it never learns to tell them apart.
+ * A hidden unit sums this many times as many terms as a visible one, to the nearest power of two. With many terms
+ * and a temperature of 1, the first updates drive it to 0 or 1 for every sample alike, and it may never learn to tell
+ * them apart. With few, a temperature only slows it.
  */
-export function evenTemperature(visible: number, hidden: number): number {
-  return 2 ** Math.max(0, Math.round(Math.log2(visible / hidden)))
+export function defaultTemperature(visible: number, hidden: number): number {
+  return visible <= 64 ? 1 : 2 ** Math.max(0, Math.round(Math.log2(visible / hidden)))
 }
 
 /** Values are raw: the real value times 2^fractionBits. */

@@ -7,7 +7,7 @@ import { defineOp, type OpDefinition, type Tensors } from '../op.ts'
 import type { OperandSource } from '../operand-source.ts'
 import { indexText, settleSize, shapeOf } from '../sizes.ts'
 import { checkTraining, type TrainingSpec } from './rbm-check.ts'
-import { evenTemperature } from './rbm-rule.ts'
+import { defaultTemperature } from './rbm-rule.ts'
 
 export const MOST_UNITS = 4096
 /** The source's machine, and its three images. */
@@ -77,7 +77,7 @@ export const rbmTrain: OpDefinition<TrainingSpec> = defineOp({
     const [visible, hidden] = operands.weights.shape
     return checkTraining(spec, operands, outcome, {
       random: 'truncated',
-      temperature: evenTemperature(visible, hidden),
+      temperature: defaultTemperature(visible, hidden),
     })
   },
 })

@@ -7,27 +7,26 @@ import { convolutionReference } from '../../../workload/ops/conv2d-check.ts'
 import type { ConvSpec } from '../../../workload/ops/conv2d-shape.ts'
 import { checkLossy } from '../../shared/lossy-convolution.ts'
 
-/**
- * Sums whose products each fall short by less than two last places. A pass drops at most 3/4 of one from S and 1/2
- * from C, and each later pass divides that by 4, which comes to 5/3.
- */
+/** Sums of products, and of a bias, each of which has lost its low bits. */
 class TruncatedReference extends SumReference {
-  private readonly lastPlace: number
+  private readonly keptBits: number
 
   constructor(numerics: Numerics, droppedBits: number) {
     super(numerics)
-    this.lastPlace = 2 ** droppedBits
+    this.keptBits = -1 << droppedBits
   }
 
-  override sum(...terms: Parameters<SumReference['sum']>): void {
-    super.sum(...terms)
-    const [, , , , products] = terms
-    // One more last place, for the bias.
-    const halfRange = (products + 0.5) * this.lastPlace
-    const middle: Scalar = Number(this.value) - halfRange
-    const mayWrap = middle - halfRange < -(2 ** (this.numerics.accumulator.bits - 1))
-    this.value = middle
-    this.tolerance = mayWrap ? Infinity : halfRange
+  override sum(
+    a: ArrayLike<Scalar>,
+    aStart: number,
+    b: ArrayLike<Scalar>,
+    bStart: number,
+    length: number,
+    bias: Scalar = 0,
+  ): void {
+    let total = Number(bias) & this.keptBits
+    for (let i = 0; i < length; i++) total += (Number(a[aStart + i]) * Number(b[bStart + i])) & this.keptBits
+    super.sum(a, aStart, b, bStart, 0, total)
   }
 }
 
@@ -41,7 +40,7 @@ export function checkTruncated(
   const exact = new SumReference(numerics)
   const truth = convolutionReference(spec, operands, exact)
   return checkLossy(spec, operands, outcome, {
-    method: `each product short by less than ${2 ** (droppedBits + 1)}`,
+    method: 'exact reference with truncated products',
     intended: convolutionReference(spec, operands, new TruncatedReference(numerics, droppedBits)),
     truth,
     warnings: sumWarnings(exact, 0),

@@ -22,6 +22,8 @@ import {
   type BoothFilter,
 } from './schedule.ts'
 
+const LARGEST_KERNEL = 128
+
 export const boothFilter: EngineDefinition = defineEngine({
   type: 'booth-filter',
   title: 'Booth pipeline filter',
@@ -30,7 +32,7 @@ export const boothFilter: EngineDefinition = defineEngine({
 
 A pixel takes 6 clocks. A pass of one filter over one channel takes \`kernel\` + 6·H·W + 4 cycles, where H×W is the padded image. A stride saves no time: every window is summed, and some are dropped. A smaller kernel, dilated or not, leaves units idle; a larger one is refused.
 
-With 25 \`accumulatorBits\` the products are exact. With fewer, bits fall off the ends of S and C as they shift, and each product is short by less than two last places: 16, at the patent's 22 bits. Results keep their scale, with zeros in the dropped bits. The check holds them to that bound, and the reported error is against the true convolution. The sum has no more bits at the top than a product, so the weights must be scaled to keep it within ±2²⁴; random ones are.
+With 25 \`accumulatorBits\` the products are exact. With fewer, bits fall off the end of S as it shifts, and each product is rounded down: to a multiple of 8, at the patent's 22 bits. That is the narrowest row off which no carry falls. Results keep their scale, with zeros in the dropped bits. The check is against products so truncated, and the reported error is against the true convolution. The sum has no more bits at the top than a product, so the weights must be scaled to keep it within ±2²⁴; random ones are.
 
 Ours: the sixth clock, as the shortest that the patent's timing allows; more than 25 bits, which become guard bits; adding the one of a subtraction a pass late; loading a weight into each row in each clock; idle units that only pass the sum on; and the output stage, which adds earlier channels and the bias, and applies ReLU and pooling. A line delay is \`kernel\` pixels shorter than a line, since the sum takes that long to cross a row.
 
@@ -38,16 +40,21 @@ Stats: \`chips\` and \`units\`; for an op \`passes\`, \`pixelReads\` (without pa
   source: 'Pipeline Active Filter Utilizing a Booth Type Multiplier (US 4,644,488)',
   glyph: 'window',
   params: {
-    kernel: integer({ help: 'Rows of multiply units, and units in a row.', min: 1, max: 128, default: 7 }),
+    kernel: integer({
+      help: 'Rows of multiply units, and units in a row.',
+      min: 1,
+      max: LARGEST_KERNEL,
+      default: 7,
+    }),
     unitsPerChip: integer({
       help: 'Units that share a decoder and its timing logic.',
       min: 1,
-      max: 128,
+      max: LARGEST_KERNEL,
       default: 5,
     }),
     accumulatorBits: integer({
       help: 'Stages in each row of adders: 22 truncates, 25 keeps the full product, and more guard the sum.',
-      min: 19,
+      min: 22,
       max: 32,
       default: 22,
     }),
@@ -68,7 +75,12 @@ Stats: \`chips\` and \`units\`; for an op \`passes\`, \`pixelReads\` (without pa
       peakMacsPerCycle: kernel ** 2 / CLOCKS_PER_PIXEL,
       plan(op) {
         const spec = specOf(op, conv2d)
-        const raster = rasterOf(spec, { window: kernel, parameter: 'kernel', lineLength, filtersAtOnce: 1 })
+        const raster = rasterOf(spec, {
+          window: kernel,
+          parameter: { name: 'kernel', max: LARGEST_KERNEL },
+          lineLength,
+          filtersAtOnce: 1,
+        })
         const weights = { format: WEIGHT, range: op.range ?? safeWeight(spec, numerics.accumulator.bits) }
         return {
           numerics,

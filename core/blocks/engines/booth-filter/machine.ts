@@ -240,10 +240,11 @@ export class BoothMachine extends RasterMachine implements Machine {
   }
 
   registers(): RegisterBank[] {
-    const rows = { ΣWp: this.sumOfProducts, Wp: this.product, S: this.sumBits, C: this.carryBits }
+    const rows = { Wp: this.product, S: this.sumBits, C: this.carryBits }
     return [
-      ...Object.entries(rows).map(([name, values]) => ({ name, group: 'units', format: this.row, values })),
+      { name: 'ΣWp', group: 'units', format: this.row, values: this.sumOfProducts },
       { name: 'W', group: 'units', format: WEIGHT, values: this.weight },
+      ...Object.entries(rows).map(([name, values]) => ({ name, group: 'units', format: this.row, values })),
       { name: 'pixel', group: 'decoders', format: PIXEL, values: this.pixel },
       { name: 'command', group: 'decoders', format: COMMAND, values: this.command, labels: COMMANDS },
       { name: 'sum', group: 'output', format: this.numerics.accumulator, values: this.output },

@@ -7,7 +7,7 @@ import { pixelsRead, rasterActivity, rasterPhase, type Raster } from '../../shar
 export const PIXEL: IntegerFormat = integerFormat(8, false)
 export const WEIGHT: IntegerFormat = INT16
 /** A 16-bit weight times an 8-bit pixel, and a carry. */
-export const FULL_PRODUCT_BITS = 25
+const FULL_PRODUCT_BITS = 25
 
 export const BOOTH_PASSES = 5
 export const CLOCKS_PER_PIXEL = 6

@@ -15,6 +15,8 @@ import { ConvolverMachine, layoutOf } from './machine.ts'
 import { published } from './published.ts'
 import { channelBits, filtersAtOnce, scheduleOf, type Convolver } from './schedule.ts'
 
+const LARGEST_WINDOW = 32
+
 export const mergedConvolver: EngineDefinition = defineEngine({
   type: 'merged-convolver',
   title: 'Merged convolver',
@@ -38,7 +40,7 @@ Stats: \`multipliers\` and \`outputRegisters\`; for an op \`passes\`, \`filtersP
   source: 'Semiconductor Device and Image Recognition System (US 2019/0065947)',
   glyph: 'window',
   params: {
-    window: integer({ help: 'Rows and columns of multipliers, N.', min: 1, max: 32, default: 5 }),
+    window: integer({ help: 'Rows and columns of multipliers, N.', min: 1, max: LARGEST_WINDOW, default: 5 }),
     merge: choice({
       help: 'How filters share a pass: not at all, packed side by side, or by their largest coefficients.',
       options: ['none', 'pack', 'max'],
@@ -48,7 +50,7 @@ Stats: \`multipliers\` and \`outputRegisters\`; for an op \`passes\`, \`filtersP
       integer({
         help: 'Output registers: the most filters in a pass. Without merging there is one.',
         min: 1,
-        max: 1024,
+        max: LARGEST_WINDOW ** 2,
       }),
       'N² with pack, and N with max',
     ),
@@ -97,7 +99,7 @@ Stats: \`multipliers\` and \`outputRegisters\`; for an op \`passes\`, \`filtersP
         const spec = specOf(op, conv2d)
         const raster = rasterOf(spec, {
           window,
-          parameter: 'window',
+          parameter: { name: 'window', max: LARGEST_WINDOW },
           lineLength,
           filtersAtOnce: filtersAtOnce(convolver, spec),
         })

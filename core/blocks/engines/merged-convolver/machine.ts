@@ -38,8 +38,14 @@ export function layoutOf({ window, merge, outputs }: Convolver): Layout {
       { name: 'channels', label: 'Channels', rows, cols, x: 2 * window + 2, y: (window - rows) / 2 },
     ],
     links: [
-      { kind: 'port', label: 'a, line delays', group: 'window', side: 'right', direction: 'in' },
-      { kind: 'neighbour', label: 'pixels', group: 'window', step: [0, -1] },
+      { kind: 'port', label: 'a', group: 'window', side: 'bottom', direction: 'in' },
+      {
+        kind: 'neighbour',
+        label: 'pixels, and by a line delay to the row above',
+        group: 'window',
+        step: [0, -1],
+        wrap: true,
+      },
       {
         kind: 'wire',
         label: merge === 'pack' ? 'window, by the input pattern' : 'window',

@@ -57,9 +57,7 @@ export function scheduleOf(convolver: Convolver, raster: Raster): Schedule {
     stats: { passes, filtersPerPass },
     notes:
       merge === 'max' && filtersPerPass > 1
-        ? [
-            `each ${filtersPerPass} filters are merged into one table, so the result is not the true convolution`,
-          ]
+        ? [`its filters are merged, ${filtersPerPass} to a table, so the result is not the true convolution`]
         : undefined,
   }
 }

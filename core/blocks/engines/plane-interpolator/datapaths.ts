@@ -16,22 +16,21 @@ import type { Store } from '../../../numeric/tensor.ts'
 import type { ElementGroup, Layout, Link } from '../../machine.ts'
 import { referencePixel, type Interpolator } from './schedule.ts'
 
+const [A, B, C] = [0, 1, 2]
+
 /** The operators, which count their uses, and the coefficients that they are wired to. */
 export class Operators {
   multiplies = 0
   adds = 0
-  readonly a: Scalar
-  readonly b: Scalar
-  readonly c: Scalar
+  /** A, B and C. */
+  readonly coefficients: Store
   private readonly arithmetic: Arithmetic
   /** Small whole numbers in the format. */
   private readonly whole: Map<number, Scalar>
 
-  constructor(arithmetic: Arithmetic, [a, b, c]: Scalar[], whole: Map<number, Scalar>) {
+  constructor(arithmetic: Arithmetic, coefficients: Store, whole: Map<number, Scalar>) {
     this.arithmetic = arithmetic
-    this.a = a
-    this.b = b
-    this.c = c
+    this.coefficients = coefficients
     this.whole = whole
   }
 
@@ -81,8 +80,8 @@ function supermadd(block: number, reference: number): Level[] {
       rows: 1,
       cols: 2,
       compute(operators, from, to) {
-        to[0] = operators.multiply(operators.a, from[0])
-        to[1] = operators.multiply(operators.b, from[1])
+        to[0] = operators.multiply(operators.coefficients[A], from[0])
+        to[1] = operators.multiply(operators.coefficients[B], from[1])
       },
     },
     {
@@ -95,7 +94,7 @@ function supermadd(block: number, reference: number): Level[] {
       label: 'Base: + C',
       rows: 1,
       cols: 1,
-      compute: (operators, from, to) => void (to[0] = operators.add(from[0], operators.c)),
+      compute: (operators, from, to) => void (to[0] = operators.add(from[0], operators.coefficients[C])),
     },
     {
       label: 'Steps of A',
@@ -104,7 +103,7 @@ function supermadd(block: number, reference: number): Level[] {
       compute(operators, from, to) {
         to[reference] = from[0]
         for (const { pixel, factor } of steps)
-          to[pixel] = operators.addShifted(to[pixel - factor], operators.a, factor)
+          to[pixel] = operators.addShifted(to[pixel - factor], operators.coefficients[A], factor)
       },
     },
     {
@@ -115,7 +114,7 @@ function supermadd(block: number, reference: number): Level[] {
         to.set(from, reference * block)
         for (const { pixel, factor } of steps) {
           for (let at = pixel * block; at < (pixel + 1) * block; at++)
-            to[at] = operators.addShifted(to[at - factor * block], operators.b, factor)
+            to[at] = operators.addShifted(to[at - factor * block], operators.coefficients[B], factor)
         }
       },
     },
@@ -144,7 +143,10 @@ function naive(block: number): Level[] {
       compute(operators, from, to) {
         to.set(from)
         for (let lane = 0; lane < lanes; lane++)
-          to[lane] = operators.add(operators.multiply(operators.a, from[lane]), operators.c)
+          to[lane] = operators.add(
+            operators.multiply(operators.coefficients[A], from[lane]),
+            operators.coefficients[C],
+          )
       },
     },
     {
@@ -153,7 +155,10 @@ function naive(block: number): Level[] {
       cols: block,
       compute(operators, from, to) {
         for (let lane = 0; lane < lanes; lane++)
-          to[lane] = operators.add(operators.multiply(operators.b, from[lanes + lane]), from[lane])
+          to[lane] = operators.add(
+            operators.multiply(operators.coefficients[B], from[lanes + lane]),
+            from[lane],
+          )
       },
     },
   ]
@@ -195,9 +200,19 @@ export function layoutOf(interpolator: Interpolator): Layout {
           ...Array.from({ length: block }, (_, pixel) => wire(3, 0, pixel)),
           wire(4, block - 1, (block - 1) * block, 'each to its column'),
         ]
+  const pixels = groups[groups.length - 1]
+  const coefficients = {
+    name: 'coefficients',
+    label: 'A, B, C',
+    rows: 1,
+    cols: 3,
+    x: pixels.x,
+    y: pixels.y - 2.5,
+  }
   return {
-    groups,
+    groups: [...groups, coefficients],
     links: [
+      { kind: 'port', label: 'a', group: 'coefficients', side: 'top', direction: 'in' },
       ...wires,
       { kind: 'port', label: 'c', group: levelName(groups.length - 1), side: 'right', direction: 'out' },
     ],

@@ -5,6 +5,7 @@
  *                               ▲
  *                 a ─▶ A, B, C ─┘
  */
+import type { Scalar } from '../../../numeric/format.ts'
 import { arithmeticFor } from '../../../numeric/multiply-add.ts'
 import { allocate, tensor, type Store, type Tensor } from '../../../numeric/tensor.ts'
 import { dense, type Outcome, type Tensors } from '../../../workload/op.ts'
@@ -21,6 +22,8 @@ export class InterpolatorMachine implements Machine {
   private readonly spec: PlaneSpec
   private readonly blocksAcross: number
   private readonly blocks: number
+  /** At port a. */
+  private readonly given: Scalar[]
   private readonly levels: Level[]
   private readonly operators: Operators
   /** The coordinates, then the words of each level. */
@@ -40,9 +43,10 @@ export class InterpolatorMachine implements Machine {
     this.levels = levelsOf(interpolator)
     this.operators = new Operators(
       arithmeticFor({ input: format, accumulator: format }),
-      ['a', 'b', 'c'].map((name) => dense(operands, name).data[0]),
+      allocate(format, 3),
       new Map(small.map((value) => [value, coordinateIn(format, value)])),
     )
+    this.given = ['a', 'b', 'c'].map((name) => dense(operands, name).data[0])
     this.words = [2, ...this.levels.map(({ rows, cols }) => rows * cols)].map((length) =>
       allocate(format, length),
     )
@@ -55,6 +59,7 @@ export class InterpolatorMachine implements Machine {
     const { levels, words, holding, operators, tally } = this
     const entering = tally.cycles++
     if (entering === 0) {
+      operators.coefficients.set(this.given)
       tally.words.a += 3
       tally.activity.register += 3
     }
@@ -106,7 +111,10 @@ export class InterpolatorMachine implements Machine {
 
   registers(): RegisterBank[] {
     const { format } = this.interpolator
-    return this.words.map((values, level) => ({ name: 'value', group: levelName(level), format, values }))
+    return [
+      ...this.words.map((values, level) => ({ name: 'value', group: levelName(level), format, values })),
+      { name: 'value', group: 'coefficients', format, values: this.operators.coefficients },
+    ]
   }
 
   stateOf(group: string): ElementState {

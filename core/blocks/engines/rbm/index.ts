@@ -17,9 +17,15 @@ import { integerFormat } from '../../../numeric/format.ts'
 import { Refusal } from '../../../problems.ts'
 import { specOf, type Op } from '../../../workload/op.ts'
 import { checkTraining } from '../../../workload/ops/rbm-check.ts'
-import { evenTemperature, LFSR_BITS, RANDOM_SOURCES, SIGMOID_KNOTS } from '../../../workload/ops/rbm-rule.ts'
+import {
+  defaultTemperature,
+  LFSR_BITS,
+  RANDOM_SOURCES,
+  SIGMOID_KNOTS,
+} from '../../../workload/ops/rbm-rule.ts'
 import { DEFAULT_SIZES, MOST_UNITS, rbmTrain, trainingOperands } from '../../../workload/ops/rbm-train.ts'
 import { defineEngine, enginePorts, type EngineDefinition } from '../../block.ts'
+import { raiseTo } from '../../shared/remedy.ts'
 import { defaultMac } from '../../units/default-mac.ts'
 import { layoutOf, RbmMachine } from './machine.ts'
 import { published } from './published.ts'
@@ -42,7 +48,7 @@ export const rbm: EngineDefinition = defineEngine({
 
 A sample goes forward, backward and forward again, and then the weights are updated: 2V + 2H + 6 cycles with V visible and H hidden units. Loading and unloading the weights take 2H + 1 more. An op may use fewer units than there are; one that needs more is refused. The check trains again in plain code, and every weight must agree to the bit.
 
-Ours: the bus and the timing; a sigmoid of straight lines between 33 knots; random first weights within ±1, in place of the patent's one epoch of pre-training; and T (1 in the visible units), the rate and the update rule, none of which the patent gives. We chose those by trial, so that the machine learns at all. The rule is CD-1, a sample at a time: Δw = rate·(v₀·h₀ − P(v₁)·h₁), and each bias moves by the rate times its unit's first state less its last. The later passes multiply probabilities, since states would leave nothing to cut off. The rule matters more here than with a generator: cut-off bits repeat while the weights stand still, so a rule of states alone stops for good as soon as each sample happens to be recalled once. With this one, 800 epochs on the default sizes take the cross-entropy from about 820 to between 11 and 14 with \`truncated\`, and to between 4 and 10 with \`software\` (seeds 1 to 10). With 4 fraction bits it stays above 90, where the patent's diverges.
+Ours: the bus and the timing; a sigmoid of straight lines between 33 knots; random first weights within ±1, in place of the patent's one epoch of pre-training; and T (1 in the visible units), the rate and the update rule, none of which the patent gives. We chose those by trial, so that the machine learns at all. The rule is CD-1, a sample at a time: Δw = rate·(v₀·h₀ − P(v₁)·h₁), and each bias moves by the rate times its unit's first state less its last. The later passes multiply probabilities, since states would leave nothing to cut off. The rule matters more here than with a generator: cut-off bits repeat while the weights stand still, so a rule of states alone stops for good as soon as each sample happens to be recalled once. With this one, 800 epochs on the default sizes take the cross-entropy from about 820 to between 11 and 14 with \`truncated\`, and to between 4 and 10 with \`software\` (seeds 1 to 10). On a machine of a few dozen units, \`truncated\` lags further behind. With 4 fraction bits the default machine stays above 90, where the patent's diverges.
 
 Stats: \`generators\`; for an op \`crossEntropy\` (by epoch, in nats for a sample, between it and its recall; the patent plots the negative), and \`uniformity\` and \`firstPassUniformity\` (the entropy of the random numbers, where uniform ones have 1).`,
   source:
@@ -68,7 +74,7 @@ Stats: \`generators\`; for an op \`crossEntropy\` (by epoch, in nats for a sampl
         min: 1,
         max: MOST_UNITS,
       }),
-      'visible ÷ hidden units in use, to the nearest power of two',
+      'visible ÷ hidden units in use, to the nearest power of two; 1 up to 64 visible units',
     ),
   },
   keyParams: ['visible', 'hidden', 'fractionBits', 'random'],
@@ -98,7 +104,7 @@ Stats: \`generators\`; for an op \`crossEntropy\` (by epoch, in nats for a sampl
       plan(op) {
         const spec = specOf(op, rbmTrain)
         const used = { visible: unitsFor(op, machine, 'visible'), hidden: unitsFor(op, machine, 'hidden') }
-        const rule = { random, temperature: temperature ?? evenTemperature(used.visible, used.hidden) }
+        const rule = { random, temperature: temperature ?? defaultTemperature(used.visible, used.hidden) }
         return {
           numerics: { input: format, accumulator: format, overflow: 'saturate' },
           schedule: {
@@ -118,10 +124,7 @@ Stats: \`generators\`; for an op \`crossEntropy\` (by epoch, in nats for a sampl
 function unitsFor(op: Op, available: Sizes, layer: keyof Sizes): number {
   const needed = specOf(op, rbmTrain)[layer] ?? available[layer]
   if (needed <= available[layer]) return needed
-  const remedy =
-    needed <= MOST_UNITS
-      ? `raise the block's ${layer} to ${needed}`
-      : `no block has more than ${count(MOST_UNITS)}, so use smaller samples`
+  const remedy = raiseTo(layer, { max: MOST_UNITS }, needed)
   throw new Refusal(
     `it needs ${count(needed)} ${layer} units, and there are ${count(available[layer])}; ${remedy}`,
     layer === 'visible' && op.given.data ? 'data' : layer,

@@ -45,6 +45,19 @@ export function published(): PublishedFigure[] {
       expect: { kind: 'equal', relative: 0.02 },
       note: `${DATA}; the patent calls the two curves equal`,
     },
+    {
+      label: 'Figure 11: cross-entropy left with cut-off bits, over that left with software',
+      published: 1,
+      unit: '×',
+      design: design('truncated'),
+      mode: 'simulate',
+      measure: (result, run) => errorLeft(result) / errorLeft(run(design('software'), 'simulate')),
+      expect: {
+        kind: 'differs',
+        reason: 'both end near zero, but with our update rule the cut-off bits do not get quite as near;',
+      },
+      note: DATA,
+    },
     convergence(8, 'at-most', ''),
     convergence(4, 'at-least', ", and our error stays high where the patent's diverges"),
     {

@@ -13,6 +13,7 @@ import { layoutOf } from './layout.ts'
 import { TensorMachine } from './machine.ts'
 import { published } from './published.ts'
 import { programOf, scheduleOf, type TensorArray } from './schedule.ts'
+import { SIDE } from './tiles.ts'
 
 /** Enough for 224×224×512, and few enough that their registers fit in a simulator's memory. */
 const MOST_ELEMENTS = 2 ** 25
@@ -33,12 +34,11 @@ Stats: \`elements\`; for an op \`macSteps\` and \`extraShifts\` (of one kernel o
   source: 'Data Processing Device and Data Processing Method Therein (JP 2019-3414)',
   glyph: 'cube',
   params: {
-    width: integer({ help: 'Elements across a plane.', min: 1, max: 1024, default: 16 }),
-    height: integer({ help: 'Elements down a plane.', min: 1, max: 1024, default: 16 }),
+    width: integer({ help: 'Elements across a plane.', ...SIDE, default: 16 }),
+    height: integer({ help: 'Elements down a plane.', ...SIDE, default: 16 }),
     planes: integer({
       help: 'Planes: the channels, and the results, that it holds at once.',
-      min: 1,
-      max: 1024,
+      ...SIDE,
       default: 8,
     }),
   },

@@ -23,6 +23,17 @@ import type { Walk } from './path.ts'
 import { Plane } from './plane.ts'
 import type { Program, TensorArray } from './schedule.ts'
 
+const PARTS = [
+  'mac',
+  'input-register',
+  'sum-register',
+  'plane-adder',
+  'upward-register',
+  'result-register',
+  'maximum',
+  'broadcast',
+]
+
 type Stage = 'load' | 'convolve' | 'pool' | 'unload'
 
 export class TensorMachine implements Machine {
@@ -54,10 +65,7 @@ export class TensorMachine implements Machine {
     this.program = program
     this.planes = Array.from({ length: array.planes }, () => new Plane(height, width, mac.numerics))
     this.spare = allocate(mac.numerics.accumulator, height * width)
-    this.tally = zeroCounts(
-      ...['mac', 'plane-adder', 'maximum', 'broadcast'],
-      ...['input-register', 'sum-register', 'upward-register', 'result-register'],
-    )
+    this.tally = zeroCounts(...PARTS)
     this.input = dense(operands, 'input').data
     this.weights = dense(operands, 'weights').data
     this.bias = spec.bias ? dense(operands, 'bias').data : undefined

@@ -1,6 +1,10 @@
 /** How one axis of a convolution lies on one axis of the array. */
 import { Refusal } from '../../../problems.ts'
 import { coverage, spanOf, type Axis } from '../../../workload/ops/conv2d-shape.ts'
+import { raiseTo } from '../../shared/remedy.ts'
+
+/** Of the array, along any axis. */
+export const SIDE = { min: 1, max: 1024 }
 
 export interface Cut {
   axis: Axis
@@ -22,10 +26,7 @@ export function cutOf(axis: Axis, elements: number, pool: number, parameter: 'he
   if (!isWhole && needed > elements) {
     const what = span > elements ? 'the kernel' : `the kernel, under a ${pool}×${pool} pool,`
     const cause = `${what} spans ${span > elements ? span : needed} ${parameter === 'height' ? 'rows' : 'columns'}, and a plane has ${elements}`
-    throw new Refusal(
-      `${cause}; raise the block's ${parameter} to ${needed}`,
-      span > elements ? 'kernel' : 'pool',
-    )
+    throw new Refusal(`${cause}; ${raiseTo(parameter, SIDE, needed)}`, span > elements ? 'kernel' : 'pool')
   }
   const perTile = isWhole ? outputs : pool * Math.floor((Math.floor((elements - span) / stride) + 1) / pool)
   return { axis, elements, perTile, tiles: Math.ceil(outputs / perTile), isWhole }

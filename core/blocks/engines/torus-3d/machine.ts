@@ -27,7 +27,8 @@ import { planeName, torusPlanes } from '../../shared/plane-layout.ts'
 import { STAGES, type Blocking, type Torus } from './schedule.ts'
 
 const [I, J, K] = [0, 1, 2]
-const [DATA, RESULT, FIRST_CONSTANT, REGISTERS] = [0, 3, 4, 7]
+const [DATA, RESULT, FIRST_CONSTANT] = [0, 3, 4]
+const ROLES = ['input', 'sum', 'sum', 'result', 'coefficient', 'coefficient', 'coefficient']
 /** For each stage: the two registers that move, and their axes. */
 const ROLLS = [
   [
@@ -108,7 +109,7 @@ export class TorusMachine implements Machine {
     )
     this.coefficients = [real, imaginary].slice(0, parts)
     this.results = this.coefficients.map(() => tensor(accumulator, [spec.n, spec.n, spec.n]))
-    this.r = Array.from({ length: REGISTERS }, (_, register) =>
+    this.r = ROLES.map((_, register) =>
       this.coefficients.map(() => allocate(isSum(register) ? accumulator : input, torus.size ** 3)),
     )
     this.spare = new Float64Array(torus.size ** 2)
@@ -234,7 +235,7 @@ export class TorusMachine implements Machine {
     return Array.from({ length: size }).flatMap((_, i) =>
       this.coefficients.flatMap((_, part) =>
         this.r.map((parts, register) => ({
-          name: `R${register}${part > 0 ? ' imaginary' : ''}`,
+          name: `R${register} ${ROLES[register]}${part > 0 ? ', imaginary' : ''}`,
           group: planeName(i),
           format: isSum(register) ? accumulator : input,
           values: parts[part].subarray(i * size ** 2, (i + 1) * size ** 2),
