@@ -111,6 +111,6 @@ function shadesOf(bank: RegisterBank | undefined, elements: number): Buffer {
   const { values } = bank
   let greatest = 0
   for (let at = 0; at < values.length; at++) greatest = Math.max(greatest, Math.abs(Number(values[at])) || 0)
-  for (let at = 0; at < elements; at++) shades[at] = Math.ceil((7 * Math.abs(Number(values[at]))) / greatest)
+  for (let at = 0; at < elements; at++) shades[at] = Math.ceil(7 * (Math.abs(Number(values[at])) / greatest))
   return shades
 }

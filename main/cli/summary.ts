@@ -94,7 +94,8 @@ export function runsTable(runs: RunSummary[]): string {
   const differing = varyingParameters(runs)
   const shared = differing.filter((path) => runs.every((run) => path in run.parameters))
   const parameters = (shared.length > 0 ? shared : differing).slice(0, MOST_PARAMETERS)
-  const keys = [...parameters, 'area', 'latency', 'energy', 'utilization']
+  const error = runs.some(({ maxError }) => maxError) ? ['error'] : []
+  const keys = [...parameters, 'area', 'latency', 'energy', 'utilization', ...error]
   const check = ({ passed }: RunSummary): string =>
     passed === null ? 'estimate' : passed ? 'passed' : 'FAILED'
   const rows = runs.map((run) => [
@@ -113,6 +114,7 @@ export function runsTable(runs: RunSummary[]): string {
     'latency',
     'energy',
     'utilisation',
+    ...error,
     'check',
   ]
   return table([heading, ...rows], (column) => column === 0 || (column > 2 && column < heading.length - 1))
