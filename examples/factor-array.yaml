@@ -2,7 +2,7 @@ systole: 1
 name: factor-array
 description: Cholesky, LU and QR on one set of operators; without fusion, TRSM pays a DRAM burst for every word of its triangle.
 technology: arria10
-clock: 100 MHz
+clock: 232 MHz
 blocks:
   dram:  { type: dram, bandwidth: 17 GB/s, burst: 64 B }
   array: { type: factor-array, size: 8, loopLatency: 48, gemm: [4, 4, 4] }

@@ -24,7 +24,7 @@ export interface Depths {
 }
 
 /** Rows of a layout lie this many pitches apart. */
-export const ROW_PITCH = 1.4
+const ROW_PITCH = 1.4
 
 export function dotLatency(width: number, { multiplierStages, adderStages }: Depths): number {
   return multiplierStages + levels(width) * adderStages

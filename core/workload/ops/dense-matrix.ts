@@ -24,7 +24,7 @@ export function orderOf(given: Partial<Record<string, Given>>, operand: string):
 }
 
 /** Messages count rows from 1, as Matrix Market does, and give the element as an operand indexes it. */
-export function entryText(name: string, row: number, col: number, value: number): string {
+function entryText(name: string, row: number, col: number, value: number): string {
   return `${name}[${row}][${col}] is ${significant(value, 9)}`
 }
 

@@ -108,7 +108,7 @@ export function checkClaim(claim: Claim, numerics: Numerics): Check {
     }
   }
   const maxError = reportable(residual.value / (size.value || 1))
-  const method = `${names[0]} is ${names[1]} within ${roughly(factor(depth))} of its terms`
+  const method = `|${names[1]} − ${names[0]}| within ${roughly(factor(depth))} × Σ|terms|`
   return { passed: failure === undefined, maxError, method, failure, stats: { residual: maxError } }
 }
 

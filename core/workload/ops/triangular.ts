@@ -165,7 +165,7 @@ export const invert: OpDefinition<{ n: number }> = defineOp({
     return {
       passed,
       maxError: residual,
-      method: `a·result is the identity within ${roughly(allowed)}`,
+      method: `|I − a·result| within ${roughly(allowed)}`,
       failure: passed
         ? undefined
         : `in row ${worstRow + 1}, a·result misses the identity by ${significant(worst)}`,

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest'
+import { ACTIVE } from '../../../core/blocks/machine.ts'
 import { alone, estimated, problemsOf, simulated } from '../../support/run.ts'
+import { machineAfter } from '../engines/stepping.ts'
 import { asMatrix, exactLower, matrix, planned, product, stepped, transposed } from './support.ts'
 
 const ARRAY = { type: 'factor-array', size: 12, loopLatency: 12, gemm: [2, 3, 2], interleave: 2 }
@@ -39,6 +41,15 @@ test('takes Σ max(i, M) cycles for an unblocked factorisation', () => {
     const { cycles, stats } = stepped({ ...ARRAY, loopLatency: 4 }, { op, n: 6 })
     expect([cycles, stats.bubbleCycles]).toEqual([4 + 4 + 4 + 4 + 5 + 6, 3 + 2 + 1])
   }
+})
+
+test('reads a row and a column of its skewed store with no bank used twice by either', () => {
+  // Three words of the last row lie at one address, and three of the last column on a diagonal that wraps round.
+  const machine = machineAfter(3 * 12 + 2, { ...ARRAY, size: 5 }, { op: 'lu', n: 5 })
+  const read = matrix(5, 5, (address, bank) =>
+    Number(machine.stateOf('store', 5 * address + bank) === ACTIVE),
+  )
+  expect(read.map((banks) => banks.join(''))).toEqual(['00001', '10000', '01000', '00000', '11001'])
 })
 
 test('halves the work of syrk where c is symmetric, and is right where it is not', () => {

@@ -25,7 +25,7 @@ A larger matrix goes by steps of \`block\`: the diagonal block as above, its pan
 
 Blocked QR, which the paper leaves open, is ours. A panel of more than \`size\` rows passes the DOT in pieces, from memory. Its rows of r are then solved for with the lower triangle of qᵀ·q, which keeps q as orthogonal as the unblocked method does.
 
-Also ours: one block has all the operators, where the paper builds a design for each algorithm; the sharing of M among the units, which holds for a unit on \`pe\` too; one TRSM for both panels; \`interleave\`; and the unit diagonal in l, where the paper has it in u. There is no pivoting. Inside, a bubble is shown as a stall.
+Also ours: one block has all the operators, where the paper builds a design for each algorithm; the sharing of M among the units, which holds for a unit on \`pe\` too; one TRSM for both panels; \`interleave\`; and the unit diagonal in l, where the paper has it in u. There is no pivoting. Inside, a bubble is shown as a stall, and the store is drawn up to a \`size\` of 32.
 
 Stats: \`unitStages\` of a multiplier or an adder, and \`gemmTile\`. For an op: \`steps\`; \`factorCycles\`, \`trsmCycles\` and \`gemmCycles\`, without stalls; \`bubbleCycles\`; the \`residual\` in the Frobenius norm; \`growthFactor\`, or for QR \`orthogonality\`, the largest element of qᵀ·q − I.`,
   source: 'MatFactory: A Framework for High-Performance Matrix Factorization on FPGAs',

@@ -5,7 +5,14 @@
  */
 import type { Tensor } from '../../../numeric/tensor.ts'
 import { dense, type Outcome, type Tensors } from '../../../workload/op.ts'
-import { IDLE, type ElementState, type Layout, type Machine, type RegisterBank } from '../../machine.ts'
+import {
+  ACTIVE,
+  IDLE,
+  type ElementState,
+  type Layout,
+  type Machine,
+  type RegisterBank,
+} from '../../machine.ts'
 import { addCounts, zeroCounts, type Counts } from '../../schedule.ts'
 import { joined } from '../../shared/dot-tree.ts'
 import { matrixOf } from '../../shared/float-units.ts'
@@ -17,6 +24,13 @@ import { PARTS } from './schedule.ts'
 import { Memory, SkewedStore, type Operator, type Surroundings } from './storage.ts'
 import { Substitution, substitutionLayout } from './substitution.ts'
 import type { FactorArray } from './timing.ts'
+
+/** A larger store would dwarf the operators. */
+const LARGEST_DRAWN_STORE = 32
+
+function drawsStore({ size }: FactorArray, { kind }: Program): boolean {
+  return size <= LARGEST_DRAWN_STORE && kind !== 'gemm' && kind !== 'syrk'
+}
 
 /** The operators that the op uses, all of which its first step does. */
 export function layoutOf(array: FactorArray, program: Program): Layout {
@@ -32,6 +46,12 @@ export function layoutOf(array: FactorArray, program: Program): Layout {
     x += array.block + 2
   }
   if (kinds.has('gemm')) parts.push(gemmLayout(array, x, 0))
+  if (drawsStore(array, program)) {
+    const { size } = array
+    const place = kinds.has('gemm') ? { x: size / 2 + 1, y: -size - 3 } : { x: -size - 4, y: 0 }
+    const label = 'Skewed store, a column for each bank'
+    parts.push({ groups: [{ name: 'store', label, rows: size, cols: size, ...place }], links: [] })
+  }
   return joined(parts)
 }
 
@@ -66,6 +86,7 @@ export class FactorMachine implements Machine {
   step(): void {
     if (this.hasEnded || !this.running) this.running = this.launch()
     this.tally.cycles++
+    this.around.store.beginCycle()
     this.hasEnded = this.running.step()
     if (!this.hasEnded) return
     const { steps, tasksOf } = this.program
@@ -90,10 +111,14 @@ export class FactorMachine implements Machine {
   }
 
   registers(): RegisterBank[] {
-    return [...this.operators.values()].flatMap((operator) => operator.banks())
+    const { array, store } = this.around
+    const banks = [...this.operators.values()].flatMap((operator) => operator.banks())
+    if (!drawsStore(array, this.program)) return banks
+    return [...banks, { name: 'value', group: 'store', format: array.units.format, values: store.banks }]
   }
 
   stateOf(group: string, element: number): ElementState {
+    if (group === 'store') return this.around.store.wasRead(element) ? ACTIVE : IDLE
     return this.running?.stateOf(group, element) ?? IDLE
   }
 

@@ -6,7 +6,7 @@ import { designOf } from '../../shared/published-design.ts'
 const OPERATIONS = { cholesky: 1 / 3, lu: 2 / 3, qr: 2 }
 type Kind = keyof typeof OPERATIONS
 
-/** The fitted M; then GOPS and MHz at n = 128 (Table 3) and at n = 256 (Table 5). */
+/** The fitted M (for QR one less than Σ max(i, M) would give, as it has one more pass); then GOPS and MHz at n = 128 (Table 3) and at n = 256 (Table 5). */
 const UNBLOCKED: [Kind, string, number, [number, number], [number, number]][] = [
   ['cholesky', 'Cholesky', 79, [17.4, 282], [42.1, 261]],
   ['lu', 'LU', 77, [29.7, 237], [71.6, 222]],
@@ -66,7 +66,7 @@ function blocked(): PublishedFigure[] {
       unit: 'GOPS',
       design: blockedLu(false),
       measure: speed,
-      expect: differs("TRSM takes 1,975 ms against the paper's 2,078, but GEMM 200 against 492."),
+      expect: differs("TRSM takes about 1,960 ms against the paper's 2,078, but GEMM 200 against 492."),
       note: "Bursts of 64 B are assumed, as DDR4's, and that each word of the triangle takes one.",
     },
     {
@@ -76,7 +76,7 @@ function blocked(): PublishedFigure[] {
       unit: 'GOPS',
       measure: speed,
       expect: differs(
-        "GEMM takes 200 ms against the paper's 312: it reports losses to contention for DRAM and to its pipeline, of which we model only bandwidth.",
+        "GEMM takes about 200 ms against the paper's 312: it reports losses to contention for DRAM and to its pipeline, of which we model only bandwidth.",
       ),
     },
     {

@@ -65,9 +65,11 @@ export class Memory {
  * in different banks, and so are those of a column, so either is read in one cycle.
  */
 export class SkewedStore {
-  private readonly size: number
   /** By address, then bank. */
-  private readonly banks: Float64Array
+  readonly banks: Float64Array
+  /** The lines read in this cycle. */
+  private readonly reads: { line: number; isColumn: boolean; length: number }[] = []
+  private readonly size: number
   private readonly activity: Counts['activity']
 
   constructor(size: number, activity: Counts['activity']) {
@@ -91,6 +93,20 @@ export class SkewedStore {
       bank = bank + 1 === size ? 0 : bank + 1
     }
     this.activity.store += length
+    this.reads.push({ line, isColumn, length })
+  }
+
+  beginCycle(): void {
+    this.reads.length = 0
+  }
+
+  wasRead(cell: number): boolean {
+    const { size } = this
+    const row = Math.floor(cell / size)
+    const col = ((cell % size) + size - row) % size
+    return this.reads.some(({ line, isColumn, length }) =>
+      isColumn ? col === line && row < length : row === line && col < length,
+    )
   }
 }
 

@@ -27,7 +27,7 @@ import { UpdateArray, type Sum } from './update.ts'
 export function layoutOf({ block }: LuArray): Layout {
   return {
     groups: [
-      { name: 'ring', label: 'Circular array: PE 2 onwards', rows: 1, cols: block - 1, x: 1.5, y: 0 },
+      { name: 'ring', label: 'Circular array', rows: 1, cols: block - 1, x: 1.5, y: 0 },
       { name: 'divider', label: 'PE 1: divider', rows: 1, cols: 1, x: 0, y: 0 },
       { name: 'mms', label: 'opMMS array', rows: 1, cols: block, x: 0, y: 2.5 },
       { name: 'subtractor', label: 'Subtractor', rows: 1, cols: 1, x: block + 0.5, y: 2.5 },

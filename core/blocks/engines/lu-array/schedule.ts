@@ -90,9 +90,9 @@ export function scheduleOf(
           endSeconds: to / clockHz,
           kind: 'busy',
         })
-      show('LU array', 'opLU', diagonalReady, factored)
-      if (r > 0) show('LU array', 'opL and opU', panelsStart, panelsEnd)
-      if (r > 0) show('MMS array', 'opMMS', updateStart, updateStart + r * r * area)
+      show('ring', 'opLU', diagonalReady, factored)
+      if (r > 0) show('ring', 'opL and opU', panelsStart, panelsEnd)
+      if (r > 0) show('opMMS', 'opMMS', updateStart, updateStart + r * r * area)
     }
     diagonalReady = updateStart + area + updateLatency(array)
     panelsReady = updateStart + (2 * r - 1) * area + updateLatency(array)

@@ -29,14 +29,14 @@ function runTime([name, n, nonzeros, iterations, seconds]: (typeof TABLE_1)[numb
     design: designOf(
       { type: 'sparse-solver', ...FITTED },
       { op: 'solve', n, nonzeros, iterations },
-      { technology: 'virtex2', clock: '100 MHz' },
+      { clock: '100 MHz' },
     ),
     measure: (result) => result.latencySeconds,
     expect: { kind: 'equal', relative: 0.05 },
     basis: isFitted ? 'fitted' : 'predicted',
     note: isFitted
       ? `k = ${FITTED.lanes} and the host's ${FITTED.hostOverhead} are fitted on the 1K rows`
-      : 'nonzeros and iterations are the table’s; rows are assumed to be of even length',
+      : "nonzeros and iterations are the table's; rows are assumed to be of about equal length",
   }
 }
 
