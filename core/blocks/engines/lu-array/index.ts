@@ -28,7 +28,7 @@ The arrays work side by side, as far as the dependences allow: opMMS takes the n
 | medium | 7, 12, 14 | 9, 15, 32 |
 | deep | 10, 16, 26 | 12, 19, 32 |
 
-The fp32 multipliers and subtractors, the deep fp64 units and the reciprocator are the paper's. The reciprocator is a table of 2¹³ entries and a multiplier: it is small, and its quotients are right to 2⁻¹⁴ at best in any format.
+The fp32 multipliers and subtractors, the deep fp64 units and the reciprocator are the paper's. The reciprocator is a table of 2¹³ entries and a multiplier: it is small, and its quotients are off by up to 2⁻¹⁴ however wide the format.
 
 Ours: the other depths; the order of opMMS, and its array, which the paper only cites; and the identity that pads a matrix to whole blocks. There is no pivoting. Inside, an element that works on a zero block is shown as stalled.
 
