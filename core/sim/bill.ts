@@ -30,13 +30,13 @@ export function billOf(
     maxClockHz: clockLimitHz(parts, technology),
     resources: isServing ? {} : resourcesOf(parts, technology),
     energyOf(activity) {
-      let energy = 0
       for (const part in activity) {
-        const each = joules.get(part)
-        if (each === undefined && activity[part] > 0)
+        if (activity[part] > 0 && !joules.has(part))
           throw new TypeError(`${definition.type} has no part "${part}"`)
-        energy += activity[part] * (each ?? 0)
       }
+      // In the order of the parts, so that both fidelities round alike.
+      let energy = 0
+      for (const [part, each] of joules) energy += (activity[part] ?? 0) * each
       return energy
     },
   }

@@ -5,7 +5,7 @@ import type { OpResult, Result } from './result.ts'
 import type { Timeline } from './timeline.ts'
 import type { Usage } from './usage.ts'
 
-/** From this share of stalls, a memory is to blame. */
+/** From this share of stalls, a memory is to blame, even if none is busier than the engine. */
 const STALL_SHARE = 0.15
 const WELL_USED = 0.6
 
@@ -28,7 +28,9 @@ export function bottleneckOf(
   const stallShare = stallCycles / total(critical, (op) => op.cycles)
   const own = usages.filter(({ step }) => counts(step.block.id))
   const levels = [...new Set(own.flatMap(({ hierarchy }) => hierarchy.levels))]
-  if (stallShare >= STALL_SHARE && levels.length > 0) {
+  const isSaturated =
+    stallCycles > 0 && levels.some(({ block }) => blocks[block.id].load > blocks[longest].load)
+  if (isSaturated || (stallShare >= STALL_SHARE && levels.length > 0)) {
     const stalls = `${percent(stallShare)} of ${system.parallel ? `${longest}'s` : 'the'} cycles are stalls`
     if (total(own, ({ step, memory }) => step.op.repeat * memory.latencyCycles) > stallCycles / 2) {
       const waitFor = (level: Level): number =>

@@ -135,6 +135,7 @@ async function exportVcd(): Promise<void> {
       <label class="row"
         >Cycle
         <input
+          v-memo="[Math.min(controls.cycle, lastCycle)]"
           class="figure cycle"
           inputmode="numeric"
           :value="Math.min(controls.cycle, lastCycle)"

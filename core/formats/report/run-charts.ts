@@ -103,7 +103,12 @@ export function historyChart(name: string, values: number[], theme: Theme): Char
       trigger: 'axis',
       valueFormatter: (value) => plainNumber(Number(value)),
     },
-    xAxis: { ...numberAxis(theme, 'Step', plainNumber), min: 1, max: values.length, minInterval: 1 },
+    xAxis: {
+      ...numberAxis(theme, 'Iteration or epoch', plainNumber),
+      min: 1,
+      max: values.length,
+      minInterval: 1,
+    },
     yAxis: { ...numberAxis(theme, '', text, isLog), scale: true },
     series: [
       {
