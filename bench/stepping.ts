@@ -29,15 +29,18 @@ function readableRate(text: string): number {
   return (cycles * ELEMENTS) / seconds
 }
 
-async function secondsOn(threads: number, text: string): Promise<number> {
-  const workbench = new Workbench({ database: IN_MEMORY, threads })
-  let best = Infinity
-  for (let attempt = 0; attempt < 4; attempt++) {
-    const started = performance.now()
-    await workbench.run({ source: { text }, mode: 'simulate', save: false })
-    best = Math.min(best, (performance.now() - started) / 1000)
+/** On one thread and on two, by turns, so that both meet the same noise. */
+async function secondsOnThreads(text: string): Promise<number[]> {
+  const workbenches = [1, 2].map((threads) => new Workbench({ database: IN_MEMORY, threads }))
+  const best = [Infinity, Infinity]
+  for (let attempt = 0; attempt < 8; attempt++) {
+    for (const [at, workbench] of workbenches.entries()) {
+      const started = performance.now()
+      await workbench.run({ source: { text }, mode: 'simulate', save: false })
+      best[at] = Math.min(best[at], (performance.now() - started) / 1000)
+    }
   }
-  await workbench.close()
+  await Promise.all(workbenches.map((workbench) => workbench.close()))
   return best
 }
 
@@ -56,7 +59,7 @@ export const benchmark: Benchmark = async function* () {
   }
 
   const large = arrayDesign(gemm(4000, 1500, 1500))
-  const [one, two] = [await secondsOn(1, large), await secondsOn(2, large)]
+  const [one, two] = await secondsOnThreads(large)
   const detail = `${significant(one)} s against ${significant(two)} s`
   yield {
     label: '4000×1500×1500 with its check: two threads against one',

@@ -5,11 +5,13 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { Edges } from '../core/blocks/engines/systolic-array/edges.ts'
+import { CyclePorts } from '../core/blocks/engines/systolic-array/ports.ts'
 import { foldingOf } from '../core/blocks/engines/systolic-array/schedule.ts'
 import { productData } from '../core/blocks/shared/product-data.ts'
 import { productOf } from '../core/blocks/shared/product.ts'
 import { significant } from '../core/design/display.ts'
 import { arithmeticFor } from '../core/numeric/multiply-add.ts'
+import { numbers } from '../core/numeric/tensor.ts'
 import type { Job } from '../core/sim/job.ts'
 import type { Result } from '../core/sim/result.ts'
 import { Simulation } from '../core/sim/simulate.ts'
@@ -99,23 +101,18 @@ function verilatorRate(job: Job): number {
   const shape = { rows: SIDE, cols: SIDE, dataflow: 'ws', overlap: false, stages: 1 } as const
   const simulation = new Simulation(job, { tensors: true })
   const folding = foldingOf(shape, productOf(op))
-  const edges = new Edges(
-    shape,
-    folding,
-    productData(productOf(op), simulation.operands(0), plan.numerics),
-    arithmeticFor(plan.numerics),
-  )
+  const { numerics } = plan
+  const data = productData(productOf(op), simulation.operands(0), numerics)
+  const ports = new CyclePorts(shape, data, { numerics, arithmetic: arithmeticFor(numerics) })
+  const edges = new Edges(shape, folding, ports)
   const cycles = edges.cyclesLeft(0)
   const vectors = new Int8Array((2 * SIDE + 1) * cycles)
-  edges.feed(
-    0,
-    cycles,
-    vectors.subarray(0, SIDE * cycles),
-    vectors.subarray(SIDE * cycles, 2 * SIDE * cycles),
-    0,
-  )
-  for (let cycle = 0; cycle < cycles; cycle++)
+  for (let cycle = 0; cycle < cycles; cycle++) {
+    edges.feed(cycle, 1)
+    vectors.set(numbers(ports.left), SIDE * cycle)
+    vectors.set(numbers(ports.top), SIDE * (cycles + cycle))
     vectors[2 * SIDE * cycles + cycle] = Number(cycle % folding.period < SIDE)
+  }
   const folder = compiled()
   writeFileSync(join(folder, 'vectors'), vectors)
   const [seconds, total] = execFileSync(join(folder, 'obj_dir', 'Vgrid'), [join(folder, 'vectors')], {

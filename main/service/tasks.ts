@@ -11,6 +11,7 @@ import type { Job, Loader } from '../../core/sim/job.ts'
 import type { Mode } from '../../core/sim/result.ts'
 import { simulate, Simulation, sinceLast, type Stepped } from '../../core/sim/simulate.ts'
 import { refuseExcess } from '../../core/sim/work.ts'
+import type { Tensors } from '../../core/workload/op.ts'
 import type { PackedRun } from '../../db/packing.ts'
 import { DiskFiles, loaderFor, type Loading } from './design-files.ts'
 import { packRun } from './recipes.ts'
@@ -65,6 +66,16 @@ function simulationOf(request: SimulationRequest): {
   return { job, progress, simulation: new Simulation(job, { seed, outputs, tensors, progress }) }
 }
 
+/** Weakly held: a thread that has stepped a share often judges the op next, and is then done with them. */
+let made: { key: string; operands: WeakRef<Tensors> } | undefined
+
+function operandsOf({ id }: Request, simulation: Simulation, index: number): Tensors {
+  const key = `${id} ${index}`
+  const operands = (made?.key === key && made.operands.deref()) || simulation.operands(index)
+  made = { key, operands: new WeakRef(operands) }
+  return operands
+}
+
 function sharedSums(
   job: Job,
   index: number,
@@ -89,14 +100,14 @@ export const TASKS = {
   share(request: SimulationRequest, index: number, share: Share, buffer: SharedArrayBuffer): Counts {
     const { job, simulation, progress } = simulationOf(request)
     const { tuned, sums } = sharedSums(job, index, buffer)
-    return tuned.step(simulation.operands(index), sums, share, sinceLast(progress))
+    return tuned.step(operandsOf(request, simulation, index), sums, share, sinceLast(progress))
   },
 
   /** Checks an op whose shares have all been stepped. */
   judge(request: SimulationRequest, index: number, counts: Counts, buffer: SharedArrayBuffer): Stepped {
     const { job, simulation } = simulationOf(request)
     const { tuned, sums } = sharedSums(job, index, buffer)
-    const operands = simulation.operands(index)
+    const operands = operandsOf(request, simulation, index)
     return simulation.judge(index, operands, tuned.outcome(operands, sums), counts)
   },
 

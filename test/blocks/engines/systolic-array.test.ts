@@ -1,11 +1,10 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { Edges } from '../../../core/blocks/engines/systolic-array/edges.ts'
-import { Kernel, variantFor } from '../../../core/blocks/engines/systolic-array/kernel.ts'
+import { Kernel } from '../../../core/blocks/engines/systolic-array/kernel.ts'
 import { foldingOf } from '../../../core/blocks/engines/systolic-array/schedule.ts'
+import { variantFor } from '../../../core/blocks/engines/systolic-array/variants.ts'
 import { productData } from '../../../core/blocks/shared/product-data.ts'
 import { productOf } from '../../../core/blocks/shared/product.ts'
-import { arithmeticFor } from '../../../core/numeric/multiply-add.ts'
 import { operandsFor } from '../../../core/sim/simulate.ts'
 import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
 
@@ -83,10 +82,10 @@ describe('the SIMD kernel', () => {
         const [{ op, plan }] = job.steps
         const [operands, product, { numerics }] = [operandsFor(job, 0, 1), productOf(op), plan]
         const [folding, data] = [foldingOf(shape, product), productData(product, operands, numerics)]
-        const edges = new Edges(shape, folding, data, arithmeticFor(numerics))
-        const kernel = new Kernel(shape, folding, edges, variantFor(numerics)!, numerics.accumulator.bits)
+        const kernel = new Kernel(shape, folding, data, variantFor(numerics)!, numerics.accumulator.bits)
+        const edges = kernel.start(0, folding.acrossFolds)
         const machine = plan.machine(operands)
-        for (let cycles = kernel.advance(stride); cycles > 0; cycles = kernel.advance(stride)) {
+        for (let cycles = kernel.advance(edges, stride); cycles > 0; cycles = kernel.advance(edges, stride)) {
           for (let cycle = 0; cycle < cycles; cycle++) machine.step()
           const banks = machine.registers().slice(0, 3)
           expect([kernel.sum, kernel.left, kernel.top].map((bank) => Array.from(bank))).toEqual(
@@ -94,12 +93,23 @@ describe('the SIMD kernel', () => {
           )
         }
         expect(machine.done).toBe(true)
+        kernel.unload()
         expect(data.sums).toEqual(machine.outcome().outputs.result)
       }),
       { numRuns: 15 },
     )
   })
 })
+
+test.for(DATAFLOWS)(
+  '%s counts and computes the same where its sums leave the kernel in several blocks',
+  (dataflow) => {
+    const design = alone({ ...array(8, 7, dataflow), overlap: true }, gemm(640, 500, 9))
+    expect(JSON.stringify(simulated(design)) === JSON.stringify(simulated(design, { tuned: false }))).toBe(
+      true,
+    )
+  },
+)
 
 describe('faults that users of other tools have reported', () => {
   test('a 4×4×4 product on a 4×4 os array takes 10 cycles', () => {

@@ -1,9 +1,6 @@
-import type { Arithmetic } from '../../../numeric/arithmetic.ts'
-import type { Store } from '../../../numeric/tensor.ts'
 import { zeroCounts, type Counts } from '../../schedule.ts'
-import { addressOf, transposed, type MatrixView, type ProductData } from '../../shared/product-data.ts'
+import type { Ports } from './ports.ts'
 import { MAPPINGS, type ArrayShape, type Folding } from './schedule.ts'
-import { moveSkewed } from './skew.ts'
 
 /** Where one fold lies in the product, and how much of the array it fills. */
 interface Fold {
@@ -19,7 +16,7 @@ interface Fold {
  * The address generators round the array. Each lane of an edge (a row on the left, a column at the top or the
  * bottom) carries one run of words for each fold, a cycle later than the lane before it.
  *
- * They work on a window of cycles at a time, in buffers of [cycle][lane]: one cycle for the readable machine,
+ * They work on a window of cycles at a time: one cycle for the readable machine,
  * some hundreds for the SIMD kernel. They count what passes, and know when the last sum has left.
  */
 export class Edges {
@@ -35,30 +32,15 @@ export class Edges {
   private readonly shape: ArrayShape
   private readonly folding: Folding
   private readonly firstFold: number
-  private readonly arithmetic: Arithmetic
-  /** A view's rows are the lanes of its edge, and its columns the words of a run. */
-  private readonly left: MatrixView
-  private readonly top: MatrixView
-  private readonly out: MatrixView
+  private readonly ports: Ports
 
   /** Serves the folds from `first` up to `end`, starting at cycle 0. */
-  constructor(
-    shape: ArrayShape,
-    folding: Folding,
-    data: ProductData,
-    arithmetic: Arithmetic,
-    first = 0,
-    end = folding.folds,
-  ) {
+  constructor(shape: ArrayShape, folding: Folding, ports: Ports, first = 0, end = folding.folds) {
     this.shape = shape
     this.folding = folding
-    this.arithmetic = arithmetic
+    this.ports = ports
     this.firstFold = first
     this.folds = end - first
-    const { a, b, c } = data
-    this.left = { os: a, ws: transposed(a), is: b }[shape.dataflow]
-    this.top = shape.dataflow === 'is' ? a : transposed(b)
-    this.out = shape.dataflow === 'is' ? c : transposed(c)
   }
 
   fold(index: number): Fold {
@@ -84,51 +66,40 @@ export class Edges {
     return lastEntry + (rows - 1) + (cols - 1) + stages - cycle
   }
 
-  /** Puts the operands of `length` cycles from `cycle` into the buffers, and zeros where there are none. */
-  feed(cycle: number, length: number, leftFeed: Store, topFeed: Store, zero: number | bigint): void {
+  /** Brings the operands of `length` cycles from `cycle` to the edges. */
+  feed(cycle: number, length: number): void {
+    const { ports } = this
     const { rows, cols, dataflow, overlap } = this.shape
     const { lead, time } = this.folding
-    leftFeed.fill(zero, 0, length * rows)
-    topFeed.fill(zero, 0, length * cols)
-    const onLeft = { buffer: leftFeed, width: rows, length }
-    const onTop = { buffer: topFeed, width: cols, length }
+    const isOutputStationary = dataflow === 'os'
+    ports.clear(length)
     let [leftWords, topWords, topMoves, macs] = [0, 0, 0, 0]
     for (const fold of this.foldsAt(cycle, length)) {
       const { group, firstRow, firstCol } = fold
       const start = fold.start - cycle
-      const streamed = moveSkewed(
-        {
-          view: this.left,
-          group,
-          firstLane: firstRow,
-          lanes: fold.rows,
-          firstWord: 0,
-          words: time,
-          start: start + lead,
-        },
-        onLeft,
-        'read',
-      )
+      const left = {
+        group,
+        firstLane: firstRow,
+        lanes: fold.rows,
+        firstWord: 0,
+        words: time,
+        start: start + lead,
+      }
+      const streamed = ports.enter('left', left, length)
       leftWords += streamed
       macs += streamed * fold.cols
-      if (dataflow === 'os' || overlap) {
-        const firstWord = dataflow === 'os' ? 0 : firstRow
-        const words = dataflow === 'os' ? time : fold.rows
-        const moved = moveSkewed(
-          { view: this.top, group, firstLane: firstCol, lanes: fold.cols, firstWord, words, start },
-          onTop,
-          'read',
-        )
-        topWords += moved
-        topMoves += moved * (dataflow === 'os' ? rows : 1)
+      const [firstWord, words] = isOutputStationary ? [0, time] : [firstRow, fold.rows]
+      const top = { group, firstLane: firstCol, lanes: fold.cols, firstWord, words, start }
+      if (isOutputStationary || overlap) {
+        const entered = ports.enter('top', top, length)
+        topWords += entered
+        topMoves += entered * (isOutputStationary ? rows : 1)
         continue
       }
       // Words that are shifted in enter with the bottom row's first, in all columns at once.
       const last = start + rows - 1
       for (let row = Math.max(0, last - length + 1); row < Math.min(fold.rows, last + 1); row++) {
-        for (let col = 0; col < fold.cols; col++)
-          topFeed[(last - row) * cols + col] =
-            this.top.data[addressOf(this.top, group, firstCol + col, firstRow + row)]
+        ports.enterRow(top, row, last - row)
         topWords += fold.cols
         topMoves += fold.cols * (row + 1)
       }
@@ -139,21 +110,20 @@ export class Edges {
     this.counts.macs += macs
     activity.mac += macs
     activity['operand-register'] += leftWords * cols + topMoves
-    activity['sum-register'] += dataflow === 'os' ? macs : 0
+    activity['sum-register'] += isOutputStationary ? macs : 0
     activity.address += leftWords + topWords
   }
 
   /** Takes the sums that left the columns in those cycles. Those of later folds down are added to the first's. */
-  collect(cycle: number, length: number, sums: Store): void {
-    const { rows, cols, dataflow, stages } = this.shape
+  collect(cycle: number, length: number): void {
+    const { rows, dataflow, stages } = this.shape
     const { lead, time } = this.folding
     const { words, activity } = this.counts
     const isOutputStationary = dataflow === 'os'
     for (const fold of this.foldsAt(cycle, length)) {
       const isAdded = !isOutputStationary && fold.firstRow > 0
-      const taken = moveSkewed(
+      const taken = this.ports.leave(
         {
-          view: this.out,
           group: fold.group,
           firstLane: fold.firstCol,
           lanes: fold.cols,
@@ -161,8 +131,8 @@ export class Edges {
           words: isOutputStationary ? fold.rows : time,
           start: fold.start - cycle + lead + stages - 1 + (isOutputStationary ? time - 1 : rows - 1),
         },
-        { buffer: sums, width: cols, length },
-        isAdded ? this.arithmetic.add : 'write',
+        length,
+        isAdded,
       )
       words.c += taken
       activity.address += taken

@@ -6,7 +6,7 @@ import { defineEngine, enginePorts, type EngineDefinition, type Mac } from '../.
 import type { Layout } from '../../machine.ts'
 import { PRODUCT_OPS, productOf } from '../../shared/product.ts'
 import { defaultMac } from '../../units/default-mac.ts'
-import { tunedStepping } from './kernel.ts'
+import { tunedStepping } from './tuned.ts'
 import { SystolicMachine } from './machine.ts'
 import { published } from './published.ts'
 import { MAPPINGS, scheduleOf, type ArrayShape } from './schedule.ts'

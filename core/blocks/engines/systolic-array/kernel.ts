@@ -1,173 +1,197 @@
-import type { Numerics } from '../../../numeric/arithmetic.ts'
-import { productShift } from '../../../numeric/multiply-add.ts'
 import type { Store } from '../../../numeric/tensor.ts'
-import type { Mac, TunedStepping } from '../../block.ts'
-import { productData, productOutcome } from '../../shared/product-data.ts'
-import type { Product } from '../../shared/product.ts'
+import type { MatrixView, ProductData } from '../../shared/product-data.ts'
 import { Edges } from './edges.ts'
 import { instantiate } from './kernel.generated.ts'
-import { foldingOf, type ArrayShape, type Folding } from './schedule.ts'
+import { viewsOf, type Passage, type Ports, type Side } from './ports.ts'
+import type { ArrayShape, Folding } from './schedule.ts'
+import type { Lanes, Variant } from './variants.ts'
 
-interface Exports {
-  memory: WebAssembly.Memory
-  setArray(
-    rows: number,
-    cols: number,
-    stages: number,
-    os: boolean,
-    overlap: boolean,
-    kind: number,
-    bits: number,
-  ): void
-  setFolds(time: number, period: number, folds: number): void
-  setMemory(...addresses: number[]): void
-  run(firstCycle: number, length: number): void
-}
+/** assembly/kernel.ts names the arguments. */
+type Exports = { memory: WebAssembly.Memory } & Record<
+  'setArray' | 'setFolds' | 'setMemory' | 'run' | 'enter' | 'enterRow' | 'leave',
+  (...args: (number | boolean)[]) => number
+>
 
-interface Lanes {
-  new (buffer: ArrayBuffer, byteOffset: number, length: number): Store
-  readonly BYTES_PER_ELEMENT: number
-}
-
-/** An arithmetic of assembly/kernel.ts, and how its registers are held. */
-export interface Variant {
-  kind: number
-  operand: Lanes
-  sum: Lanes
-}
-
-/** Undefined where the kernel has no bit-exact arithmetic, and the readable machine must serve. */
-export function variantFor({
-  input,
-  accumulator,
-  overflow,
-  fused,
-  subnormals = true,
-  roundoff,
-}: Numerics): Variant | undefined {
-  if (input.kind === 'float' && accumulator.kind === 'float') {
-    if (!subnormals || roundoff !== undefined) return undefined
-    if (accumulator.bits === 32) return { kind: fused ? 4 : 3, operand: Float32Array, sum: Float32Array }
-    const isOneRounding = !fused || input.bits < 64
-    return accumulator.bits === 64 && isOneRounding
-      ? { kind: 5, operand: Float64Array, sum: Float64Array }
-      : undefined
-  }
-  if (input.kind === 'float' || accumulator.kind === 'float') return undefined
-  if (overflow === 'saturate' || productShift(input, accumulator) !== 0) return undefined
-  if (accumulator.name === 'int32' && input.bits <= (input.signed ? 8 : 7))
-    return { kind: 0, operand: Int16Array, sum: Int32Array }
-  if (accumulator.bits <= 32) {
-    return {
-      kind: accumulator.signed ? 1 : 2,
-      operand: Int32Array,
-      sum: accumulator.signed ? Int32Array : Uint32Array,
-    }
-  }
-  const isExact = accumulator.signed && accumulator.bits <= 51 && input.bits <= 25
-  return isExact ? { kind: 6, operand: Float64Array, sum: Float64Array } : undefined
+/** Where a matrix and its address tables lie in the kernel's memory. */
+interface Placed {
+  data: number
+  groupBytes: number
+  lanes: number
+  words: number
 }
 
 /** Words in a feed: small enough that the feeds stay in the processor's cache, beside the registers. */
 const FEED_WORDS = 8192
+/** Sums are gathered in the kernel for this many at a time, or for one column of folds. */
+const BLOCK_WORDS = 2 ** 18
 const PAGE_BYTES = 65536
 
-/** The array's registers in WebAssembly memory. */
-export class Kernel {
+/**
+ * The array's registers in WebAssembly memory, with a copy of the operands. The words move there too: JavaScript
+ * that has met several kinds of typed array moves them several times more slowly.
+ */
+export class Kernel implements Ports {
   readonly sum: Store
   readonly left: Store
   readonly top: Store
+  /** How many columns of folds one `start` may cover. */
+  readonly mostColumns: number
   cycle = 0
+  private readonly shape: ArrayShape
+  private readonly folding: Folding
   private readonly exports: Exports
-  private readonly edges: Edges
   private readonly window: number
-  private readonly leftFeed: Store
-  private readonly topFeed: Store
-  private readonly leaving: Store
+  private readonly feeds: Record<Side, Store>
+  private readonly placed: Record<Side, Placed>
+  private readonly out: MatrixView
+  /** The sums so far, as [column of folds][word][lane]. */
+  private readonly block: Store
+  private readonly blockWidth: number
+  private readonly registerBytes: number
+  private firstColumn = 0
+  private endColumn = 0
 
-  constructor(shape: ArrayShape, folding: Folding, edges: Edges, variant: Variant, accumulatorBits: number) {
+  constructor(
+    shape: ArrayShape,
+    folding: Folding,
+    data: ProductData,
+    variant: Variant,
+    accumulatorBits: number,
+  ) {
     const { rows, cols, stages, dataflow, overlap } = shape
-    const { operand, sum, kind } = variant
-    this.edges = edges
+    const { stored, operand, sum, kind } = variant
+    const views = viewsOf(dataflow, data)
+    this.shape = shape
+    this.folding = folding
+    this.out = views.out
     this.window = Math.max(16, Math.floor(FEED_WORDS / Math.max(rows, cols)))
-    // The sweeps run over whole vectors, and read one row of zeros before the sums.
-    const padded = Math.ceil((rows * cols) / 32) * 32
+    this.blockWidth = Math.min(cols, folding.across)
+    const columnWords = views.out.cols.length * this.blockWidth
+    this.mostColumns = Math.max(1, Math.floor(BLOCK_WORDS / columnWords))
+
     let end = 0
     const reserve = (lanes: Lanes, length: number): number => {
       const start = end
       end += Math.ceil((length * lanes.BYTES_PER_ELEMENT) / 64) * 64
       return start
     }
+    // The sweeps run over whole vectors, and read one row of zeros before the sums, and one word before the lefts.
+    const padded = Math.ceil((rows * cols) / 32) * 32
     reserve(sum, cols)
-    const [sums, lefts, tops] = [
-      reserve(sum, padded),
-      reserve(operand, stages * padded),
-      reserve(operand, stages * padded),
-    ]
-    const feeds = [
-      reserve(operand, this.window * rows),
-      reserve(operand, this.window * cols),
-      reserve(sum, this.window * cols),
-    ]
+    const sums = reserve(sum, padded)
+    reserve(operand, 1)
+    const [lefts, tops] = [reserve(operand, stages * padded), reserve(operand, stages * padded)]
+    this.registerBytes = end
+    const [leftFeed, topFeed] = [reserve(operand, this.window * rows), reserve(operand, this.window * cols)]
+    const leaving = reserve(sum, this.window * cols)
+    const block = reserve(sum, this.mostColumns * columnWords)
+    const place = (view: MatrixView): Placed => ({
+      data: reserve(stored, view.data.length),
+      groupBytes: view.groupStride * stored.BYTES_PER_ELEMENT,
+      lanes: reserve(Int32Array, view.rows.length),
+      words: reserve(Int32Array, view.cols.length),
+    })
+    this.placed = { left: place(views.left), top: place(views.top) }
 
     this.exports = instantiate<Exports>()
     this.exports.memory.grow(Math.ceil(end / PAGE_BYTES))
     this.exports.setArray(rows, cols, stages, dataflow === 'os', overlap, kind, accumulatorBits)
-    this.exports.setFolds(folding.time, folding.period, edges.folds)
-    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, ...feeds)
+    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, leftFeed, topFeed, leaving)
     const { buffer } = this.exports.memory
     this.sum = new sum(buffer, sums, rows * cols)
     this.left = new operand(buffer, lefts, rows * cols)
     this.top = new operand(buffer, tops, rows * cols)
-    this.leftFeed = new operand(buffer, feeds[0], this.window * rows)
-    this.topFeed = new operand(buffer, feeds[1], this.window * cols)
-    this.leaving = new sum(buffer, feeds[2], this.window * cols)
+    this.block = new sum(buffer, block, this.mostColumns * columnWords)
+    this.feeds = {
+      left: new operand(buffer, leftFeed, this.window * rows),
+      top: new operand(buffer, topFeed, this.window * cols),
+    }
+    for (const side of ['left', 'top'] as const) {
+      const [view, at] = [views[side], this.placed[side]]
+      new stored(buffer, at.data, view.data.length).set(view.data)
+      new Int32Array(buffer, at.lanes).set(view.rows)
+      new Int32Array(buffer, at.words).set(view.cols)
+    }
+  }
+
+  /** Resets the registers, for the columns of folds from `first` up to `end`. */
+  start(first: number, end: number): Edges {
+    const { time, period, downFolds } = this.folding
+    const edges = new Edges(this.shape, this.folding, this, first * downFolds, end * downFolds)
+    new Uint8Array(this.exports.memory.buffer, 0, this.registerBytes).fill(0)
+    this.exports.setFolds(time, period, edges.folds)
+    this.firstColumn = first
+    this.endColumn = end
+    this.cycle = 0
+    return edges
   }
 
   /** Steps up to `most` cycles, and says how many; 0 once it is done. */
-  advance(most = Infinity): number {
-    const length = Math.min(most, this.window, this.edges.cyclesLeft(this.cycle))
+  advance(edges: Edges, most = Infinity): number {
+    const length = Math.min(most, this.window, edges.cyclesLeft(this.cycle))
     if (length <= 0) return 0
-    this.edges.feed(this.cycle, length, this.leftFeed, this.topFeed, 0)
+    edges.feed(this.cycle, length)
     this.exports.run(this.cycle, length)
-    this.edges.collect(this.cycle, length, this.leaving)
+    edges.collect(this.cycle, length)
     this.cycle += length
     return length
   }
-}
 
-/** A share is a run of whole columns of folds, so no two shares add to the same sum. */
-export function tunedStepping(
-  shape: ArrayShape,
-  product: Product,
-  { numerics, arithmetic }: Mac,
-): TunedStepping | undefined {
-  const variant = variantFor(numerics)
-  if (!variant) return undefined
-  const folding = foldingOf(shape, product)
-  const shares = folding.folds / folding.downFolds
-  return {
-    shares,
-    sumsShape: product.sumsShape,
-    step(operands, sums, { index, count }, progress) {
-      const [first, end] = [index, index + 1].map(
-        (edge) => Math.floor((edge * shares) / count) * folding.downFolds,
-      )
-      const edges = new Edges(
-        shape,
-        folding,
-        productData(product, operands, numerics, sums),
-        arithmetic,
-        first,
-        end,
-      )
-      const kernel = new Kernel(shape, folding, edges, variant, numerics.accumulator.bits)
-      while (kernel.advance() > 0) progress(kernel.cycle)
-      // With overlap, the cycles in which a share drains are also the first of the next, which counts them.
-      const hasNext = end < folding.folds
-      edges.tick(hasNext ? Math.min(kernel.cycle, edges.folds * folding.period) : kernel.cycle)
-      return edges.counts
-    },
-    outcome: (operands, sums) => productOutcome(product, operands, numerics, sums),
+  /** Hands the finished sums to the product. */
+  unload(): void {
+    const { block, blockWidth } = this
+    const { data, rows: lanes, cols: words, groupStride } = this.out
+    const { acrossFolds } = this.folding
+    for (let column = this.firstColumn, at = 0; column < this.endColumn; column++) {
+      const firstLane = (column % acrossFolds) * this.shape.cols
+      const width = Math.min(blockWidth, lanes.length - firstLane)
+      for (let word = 0; word < words.length; word++, at += blockWidth) {
+        const base = Math.floor(column / acrossFolds) * groupStride + words[word]
+        for (let lane = 0; lane < width; lane++) data[base + lanes[firstLane + lane]] = block[at + lane]
+      }
+    }
+  }
+
+  clear(length: number): void {
+    this.feeds.left.fill(0, 0, length * this.shape.rows)
+    this.feeds.top.fill(0, 0, length * this.shape.cols)
+  }
+
+  enter(side: Side, { group, firstLane, lanes, firstWord, words, start }: Passage, length: number): number {
+    const at = this.placed[side]
+    const [laneTable, wordTable] = [at.lanes + 4 * firstLane, at.words + 4 * firstWord]
+    return this.exports.enter(
+      side === 'left',
+      at.data + group * at.groupBytes,
+      laneTable,
+      wordTable,
+      lanes,
+      words,
+      start,
+      length,
+    )
+  }
+
+  enterRow({ group, firstLane, lanes, firstWord }: Passage, word: number, cycle: number): void {
+    const at = this.placed.top
+    this.exports.enterRow(
+      at.data + group * at.groupBytes,
+      at.lanes + 4 * firstLane,
+      at.words + 4 * (firstWord + word),
+      lanes,
+      cycle,
+    )
+  }
+
+  leave(
+    { group, firstLane, lanes, firstWord, words, start }: Passage,
+    length: number,
+    isAdded: boolean,
+  ): number {
+    const { block, blockWidth } = this
+    const column = group * this.folding.acrossFolds + firstLane / this.shape.cols - this.firstColumn
+    const at =
+      block.byteOffset + (column * this.out.cols.length + firstWord) * blockWidth * block.BYTES_PER_ELEMENT
+    return this.exports.leave(at, blockWidth, lanes, words, start, length, isAdded)
   }
 }

@@ -11,7 +11,6 @@
  * `stages − 1` cycles more, and the sum joins in its last stage.
  */
 import type { Numerics } from '../../../numeric/arithmetic.ts'
-import { isWide } from '../../../numeric/format.ts'
 import { allocate, type Store } from '../../../numeric/tensor.ts'
 import type { Outcome, Tensors } from '../../../workload/op.ts'
 import type { Mac } from '../../block.ts'
@@ -20,6 +19,7 @@ import type { Counts } from '../../schedule.ts'
 import { productData, productOutcome, type ProductData } from '../../shared/product-data.ts'
 import type { Product } from '../../shared/product.ts'
 import { Edges } from './edges.ts'
+import { CyclePorts } from './ports.ts'
 import { foldingOf, MAPPINGS, type ArrayShape, type Folding } from './schedule.ts'
 
 export class SystolicMachine implements Machine {
@@ -36,9 +36,7 @@ export class SystolicMachine implements Machine {
   private readonly top: Store
   /** The pairs inside a pipelined MAC, youngest first. */
   private readonly pairs: { left: Store; top: Store }[]
-  private readonly leftFeed: Store
-  private readonly topFeed: Store
-  private readonly leaving: Store
+  private readonly ports: CyclePorts
   private cycle = 0
 
   constructor(shape: ArrayShape, product: Product, operands: Tensors, { numerics, arithmetic }: Mac) {
@@ -51,14 +49,12 @@ export class SystolicMachine implements Machine {
     this.arithmetic = arithmetic
     this.folding = foldingOf(shape, product)
     this.data = productData(product, operands, numerics)
-    this.edges = new Edges(shape, this.folding, this.data, arithmetic)
+    this.ports = new CyclePorts(shape, this.data, { numerics, arithmetic })
+    this.edges = new Edges(shape, this.folding, this.ports)
     this.sum = allocate(numerics.accumulator, rows * cols)
     this.left = operandBank()
     this.top = operandBank()
     this.pairs = Array.from({ length: stages - 1 }, () => ({ left: operandBank(), top: operandBank() }))
-    this.leftFeed = allocate(numerics.input, rows)
-    this.topFeed = allocate(numerics.input, cols)
-    this.leaving = allocate(numerics.accumulator, cols)
   }
 
   get done(): boolean {
@@ -66,11 +62,12 @@ export class SystolicMachine implements Machine {
   }
 
   step(): void {
-    const { shape, folding, cycle, sum, left, top, topFeed, leaving } = this
+    const { shape, folding, cycle, sum, left, top } = this
+    const { left: leftFeed, top: topFeed, leaving } = this.ports
     const { rows, cols, dataflow, overlap, stages } = shape
-    this.edges.feed(cycle, 1, this.leftFeed, topFeed, isWide(this.numerics.input) ? 0n : 0)
+    this.edges.feed(cycle, 1)
     left.copyWithin(1, 0)
-    for (let row = 0; row < rows; row++) left[row * cols] = this.leftFeed[row]
+    for (let row = 0; row < rows; row++) left[row * cols] = leftFeed[row]
     if (dataflow === 'os' || (!overlap && cycle % folding.period < rows)) {
       top.copyWithin(cols, 0)
       top.set(topFeed)
@@ -89,7 +86,7 @@ export class SystolicMachine implements Machine {
       this.pairs[stage].top.set(before.top)
     }
     if (dataflow !== 'os' && overlap) this.onWavefront(cycle, (at, col) => (top[at] = topFeed[col]))
-    this.edges.collect(cycle, 1, leaving)
+    this.edges.collect(cycle, 1)
     this.edges.tick(1)
     this.cycle++
   }

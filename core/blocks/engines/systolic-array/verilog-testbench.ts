@@ -1,7 +1,6 @@
 import { count } from '../../../design/display.ts'
 import { commentText, indented, literal, moduleText, range, VERDICT } from '../../../netlist/verilog.ts'
 import type { Scalar } from '../../../numeric/format.ts'
-import { allocate } from '../../../numeric/tensor.ts'
 import { Refusal } from '../../../problems.ts'
 import type { Op, Tensors } from '../../../workload/op.ts'
 import { productData } from '../../shared/product-data.ts'
@@ -9,6 +8,7 @@ import { plainProduct, productOf, type Product } from '../../shared/product.ts'
 import type { IntegerMac } from '../../units/mac/verilog.ts'
 import { randomBits } from '../../units/shared/verilog.ts'
 import { Edges } from './edges.ts'
+import { CyclePorts } from './ports.ts'
 import { SystolicMachine } from './machine.ts'
 import { foldingOf, type ArrayShape, type Folding } from './schedule.ts'
 import { controlsOf, type Control } from './verilog-design.ts'
@@ -59,14 +59,15 @@ function ticks(
   const holdsSums = dataflow === 'os'
   const folding = foldingOf(shape, product)
   const machine = new SystolicMachine(shape, product, operands, mac)
-  const edges = new Edges(shape, folding, productData(product, operands, mac.numerics), arithmetic)
-  const [left, top] = [allocate(input, rows), allocate(input, cols)]
+  const ports = new CyclePorts(shape, productData(product, operands, mac.numerics), mac)
+  const edges = new Edges(shape, folding, ports)
+  const { left, top } = ports
   const pulses = controlsOf(shape).filter((control) => control !== 'reset')
   /** What a buffer on port c would keep from one fold down to the next, by place in the fold. */
   const partials = new Map<number, Scalar>()
   const lines: string[] = []
   for (let cycle = 0; cycle < budget && !machine.done; cycle++) {
-    edges.feed(cycle, 1, left, top, typeof left[0] === 'bigint' ? 0n : 0)
+    edges.feed(cycle, 1)
     machine.step()
     const [{ values: sums }] = machine.registers()
     const [valid, partial, expected] = [0, 1, 2].map(() => new Array<Scalar>(cols).fill(0))

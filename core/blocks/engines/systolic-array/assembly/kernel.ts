@@ -1,5 +1,5 @@
 // AssemblyScript. The registers of machine.ts, stepped with WebAssembly SIMD over a window of cycles.
-// kernel.ts lays out the memory, and edges.ts fills and empties the feeds.
+// kernel.ts lays out the memory, and edges.ts says which words `enter` the feeds and `leave` them.
 
 // The arithmetic of the elements, numbered as in kernel.ts.
 const INT8 = 0
@@ -75,20 +75,22 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
   const sumRow = usize(cols) * sizeof<Sum>()
   const operandBytes = usize(rows) * operandRow
   const lefts = left
-  for (let i = 0; i < length; i++) {
+  // The commonest array shifts its left operands as it multiplies them, which saves a pass.
+  const shiftsInSweep = kind === INT8 && pairs === 0
+  let phase = first % period
+  for (let i = 0; i < length; i++, phase = phase + 1 < period ? phase + 1 : 0) {
     const cycle = first + i
     const fromTop = topFeed + usize(i) * operandRow
     const out = leaving + usize(i) * sumRow
-    memory.copy(lefts + sizeof<Operand>(), lefts, operandBytes - sizeof<Operand>())
-    let fromLeft = leftFeed + usize((i + 1) * rows) * sizeof<Operand>()
-    for (let at = lefts + operandBytes; at > lefts;) {
-      at -= operandRow
-      fromLeft -= sizeof<Operand>()
+    // Each row's new operand takes the place of the one that falls off the row above, and all move on by one.
+    const before = lefts - sizeof<Operand>()
+    let fromLeft = leftFeed + usize(i * rows) * sizeof<Operand>()
+    for (let at = before; at < before + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
       store<Operand>(at, load<Operand>(fromLeft))
-    }
-    if (isOutputStationary || (!overlap && cycle % period < rows)) {
+    if (!shiftsInSweep) memory.copy(lefts, before, operandBytes)
+    if (isOutputStationary || (!overlap && phase < rows)) {
       memory.copy(top + operandRow, top, operandBytes - operandRow)
-      memory.copy(top, fromTop, operandRow)
+      copyRow(top, fromTop, operandRow)
     }
     if (isOutputStationary) {
       // The row before the sums is always zero.
@@ -97,7 +99,7 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
       onWavefront<Sum>(cycle - pairs - (time - 1), sum, out, false)
     } else {
       multiplyAdd(sumRow)
-      memory.copy(out, sum + usize(rows - 1) * sumRow, sumRow)
+      copyRow(out, sum + usize(rows - 1) * sumRow, sumRow)
     }
     if (pairs > 0) {
       memory.copy(lefts + bank, lefts, usize(pairs) * bank)
@@ -105,6 +107,16 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
     }
     if (!isOutputStationary && overlap) onWavefront<Operand>(cycle, top, fromTop, true)
   }
+}
+
+/** A call of memory.copy takes longer than a short row does. */
+function copyRow(to: usize, from: usize, bytes: usize): void {
+  if (bytes % 32 !== 0) memory.copy(to, from, bytes)
+  else
+    for (let at: usize = 0; at < bytes; at += 32) {
+      v128.store(to + at, v128.load(from + at))
+      v128.store(to + at, v128.load(from + at, 16), 16)
+    }
 }
 
 /** Moves a word between each column's bus and its element that a fold's start has just reached. */
@@ -126,7 +138,7 @@ function multiplyAdd(above: usize): void {
   const elements = usize((rows * cols + 15) & ~15)
   const x = left + usize(pairs) * bank
   const y = top + usize(pairs) * bank
-  if (kind === INT8) sweepInt8(x, y, sum - above, sum, elements)
+  if (kind === INT8) sweepInt8(pairs === 0 ? x - 2 : x, x, y, sum - above, sum, elements)
   else if (kind <= UINT32) sweepInt32(x, y, sum - above, sum, elements)
   else if (kind === FP32) sweepFp32(x, y, sum - above, sum, elements)
   else if (kind === FP32_FUSED) sweepFused(x, y, sum - above, sum, elements)
@@ -134,11 +146,15 @@ function multiplyAdd(above: usize): void {
 }
 
 /** A product of 8-bit factors fits in 16 bits, so one multiplication serves eight elements. */
-function sweepInt8(x: usize, y: usize, from: usize, to: usize, elements: usize): void {
+function sweepInt8(xFrom: usize, x: usize, y: usize, from: usize, to: usize, elements: usize): void {
   for (let at = elements * 2; at > 0;) {
     at -= 32
-    const low = i16x8.mul(v128.load(x + at), v128.load(y + at))
-    const high = i16x8.mul(v128.load(x + at, 16), v128.load(y + at, 16))
+    const xLow = v128.load(xFrom + at)
+    const xHigh = v128.load(xFrom + at, 16)
+    v128.store(x + at, xLow)
+    v128.store(x + at, xHigh, 16)
+    const low = i16x8.mul(xLow, v128.load(y + at))
+    const high = i16x8.mul(xHigh, v128.load(y + at, 16))
     const source = from + at * 2
     const target = to + at * 2
     v128.store(target, i32x4.add(v128.load(source, 48), i32x4.extend_high_i16x8_s(high)), 48)
@@ -149,13 +165,14 @@ function sweepInt8(x: usize, y: usize, from: usize, to: usize, elements: usize):
 }
 
 function sweepInt32(x: usize, y: usize, from: usize, to: usize, elements: usize): void {
-  const spare = 32 - accumulatorBits
-  const isSigned = kind === INT32
+  // A signed sum is wrapped by lifting it into the unsigned range, and back.
+  const half = i32x4.splat(kind === INT32 ? 1 << (accumulatorBits - 1) : 0)
+  const mask = i32x4.splat(-1 >>> (32 - accumulatorBits))
   for (let at = elements * 4; at > 0;) {
     at -= 16
     const product = i32x4.mul(v128.load(x + at), v128.load(y + at))
-    const raised = i32x4.shl(i32x4.add(v128.load(from + at), product), spare)
-    v128.store(to + at, isSigned ? i32x4.shr_s(raised, spare) : i32x4.shr_u(raised, spare))
+    const total = i32x4.add(v128.load(from + at), product)
+    v128.store(to + at, i32x4.sub(v128.and(i32x4.add(total, half), mask), half))
   }
 }
 
@@ -195,5 +212,102 @@ function sweepFp64(x: usize, y: usize, from: usize, to: usize, elements: usize):
       total = f64x2.sub(total, f64x2.mul(turns, modulus))
     }
     v128.store(to + at, total)
+  }
+}
+
+/**
+ * Word w of lane l, which lies at laneTable[l] + wordTable[w], goes to the feed for cycle start + l + w.
+ * Gives the number of words that fell in the window.
+ */
+export function enter(
+  isLeft: bool,
+  data: usize,
+  laneTable: usize,
+  wordTable: usize,
+  lanes: i32,
+  words: i32,
+  start: i32,
+  length: i32,
+): i32 {
+  const feed = isLeft ? leftFeed : topFeed
+  const width = isLeft ? rows : cols
+  // The inner loop follows the order of the matrix in memory.
+  const alongLanes = lanes > 1 && (words === 1 || strideOf(laneTable) < strideOf(wordTable))
+  const inner = alongLanes ? laneTable : wordTable
+  const innerCount = alongLanes ? lanes : words
+  const pace = alongLanes ? width + 1 : width
+  const end = min(alongLanes ? words : lanes, length - start)
+  let moved = 0
+  for (let line = max(0, 1 - innerCount - start); line < end; line++) {
+    const from = max(0, -start - line)
+    const count = min(innerCount, length - start - line) - from
+    const base = load<i32>((alongLanes ? wordTable : laneTable) + 4 * line)
+    const at = (start + line + from) * width + (alongLanes ? from : line)
+    gather(feed, at, pace, data, base, inner + 4 * from, count)
+    moved += count
+  }
+  return moved
+}
+
+export function enterRow(data: usize, laneTable: usize, word: usize, lanes: i32, cycle: i32): void {
+  gather(topFeed, cycle * cols, 1, data, load<i32>(word), laneTable, lanes)
+}
+
+function strideOf(table: usize): i32 {
+  return abs(load<i32>(table, 4) - load<i32>(table))
+}
+
+function gather(feed: usize, at: i32, pace: i32, data: usize, base: i32, table: usize, count: i32): void {
+  if (kind === INT8) copyWords<i8, i16>(feed + 2 * at, 2 * pace, data + base, table, count)
+  else if (kind < FP64) copyWords<i32, i32>(feed + 4 * at, 4 * pace, data + 4 * base, table, count)
+  else copyWords<i64, i64>(feed + 8 * at, 8 * pace, data + 8 * base, table, count)
+}
+
+function copyWords<Stored, Operand>(to: usize, pace: usize, from: usize, table: usize, count: i32): void {
+  for (const end = table + 4 * count; table < end; table += 4, to += pace)
+    store<Operand>(to, load<Stored>(from + load<usize>(table) * sizeof<Stored>()))
+}
+
+/** The sums that left in the window are written, or added, to a block of [word][lane] that is `width` wide. */
+export function leave(
+  block: usize,
+  width: i32,
+  lanes: i32,
+  words: i32,
+  start: i32,
+  length: i32,
+  isAdded: bool,
+): i32 {
+  const bytes = kind < FP64 ? 4 : 8
+  const pace = (cols + 1) * bytes
+  const end = min(words, length - start)
+  let moved = 0
+  for (let word = max(0, 1 - lanes - start); word < end; word++) {
+    const first = max(0, -start - word)
+    const count = min(lanes, length - start - word) - first
+    let from = leaving + ((start + word + first) * cols + first) * bytes
+    let to = block + (word * width + first) * bytes
+    const last = to + count * bytes
+    if (!isAdded && bytes === 4) for (; to < last; to += 4, from += pace) store<i32>(to, load<i32>(from))
+    else if (!isAdded) for (; to < last; to += 8, from += pace) store<i64>(to, load<i64>(from))
+    else if (kind === INT8)
+      for (; to < last; to += 4, from += pace) store<i32>(to, load<i32>(to) + load<i32>(from))
+    else for (; to < last; to += bytes, from += pace) addSum(to, from)
+    moved += count
+  }
+  return moved
+}
+
+/** The adder under a column. */
+function addSum(to: usize, from: usize): void {
+  if (kind <= UINT32) {
+    const spare = 32 - accumulatorBits
+    const raised = (load<i32>(to) + load<i32>(from)) << spare
+    store<i32>(to, kind === INT32 ? raised >> spare : raised >>> spare)
+  } else if (kind < FP64) store<f32>(to, load<f32>(to) + load<f32>(from))
+  else if (kind === FP64) store<f64>(to, load<f64>(to) + load<f64>(from))
+  else {
+    const spare = i64(64 - accumulatorBits)
+    store<f64>(to, f64((i64(load<f64>(to) + load<f64>(from)) << spare) >> spare))
   }
 }

@@ -1,0 +1,59 @@
+import type { Mac, TunedStepping } from '../../block.ts'
+import { addCounts, zeroCounts } from '../../schedule.ts'
+import { productData, productOutcome } from '../../shared/product-data.ts'
+import type { Product } from '../../shared/product.ts'
+import { Kernel } from './kernel.ts'
+import { foldingOf, type ArrayShape } from './schedule.ts'
+import { variantFor } from './variants.ts'
+
+/** WebAssembly has 4 GiB of addresses, and the registers of the largest array take some of them. */
+const MOST_KERNEL_BYTES = 3 * 2 ** 30
+
+/** The values that the kernel copies: both operands, with a convolution's padding. */
+function operandValues({ m, n, k, groups, convolution }: Product): number {
+  if (!convolution) return k * (m + n)
+  const { batch, channels, rows, cols } = convolution
+  const plane = (rows.before + rows.size + rows.after) * (cols.before + cols.size + cols.after)
+  return batch * channels * plane + groups * n * k
+}
+
+/** A share is a run of whole columns of folds, so no two shares add to the same sum. */
+export function tunedStepping(
+  shape: ArrayShape,
+  product: Product,
+  { numerics }: Mac,
+): TunedStepping | undefined {
+  const variant = variantFor(numerics)
+  if (!variant) return undefined
+  const folding = foldingOf(shape, product)
+  const columnValues =
+    Math.min(shape.cols, folding.across) * (shape.dataflow === 'os' ? folding.down : folding.time)
+  const kernelBytes =
+    operandValues(product) * variant.stored.BYTES_PER_ELEMENT +
+    columnValues * variant.sum.BYTES_PER_ELEMENT +
+    4 * (product.m + product.n + 2 * product.k)
+  if (kernelBytes > MOST_KERNEL_BYTES) return undefined
+  const columns = folding.folds / folding.downFolds
+  return {
+    shares: columns,
+    sumsShape: product.sumsShape,
+    step(operands, sums, { index, count }, progress) {
+      const [first, last] = [index, index + 1].map((edge) => Math.floor((edge * columns) / count))
+      const data = productData(product, operands, numerics, sums)
+      const kernel = new Kernel(shape, folding, data, variant, numerics.accumulator.bits)
+      let counts = zeroCounts()
+      for (let column = first; column < last; column += kernel.mostColumns) {
+        const end = Math.min(last, column + kernel.mostColumns)
+        const edges = kernel.start(column, end)
+        // With overlap, the cycles in which these columns drain are also the first of the next, which count them.
+        const ownCycles = end < columns ? edges.folds * folding.period : Infinity
+        while (kernel.advance(edges) > 0) progress(counts.cycles + Math.min(kernel.cycle, ownCycles))
+        kernel.unload()
+        edges.tick(Math.min(kernel.cycle, ownCycles))
+        counts = addCounts(counts, edges.counts)
+      }
+      return counts
+    },
+    outcome: (operands, sums) => productOutcome(product, operands, numerics, sums),
+  }
+}
