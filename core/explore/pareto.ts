@@ -1,5 +1,5 @@
 /** Whether `x` is nowhere above `y`, and somewhere below it. */
-export function dominates(x: readonly number[], y: readonly number[]): boolean {
+function dominates(x: readonly number[], y: readonly number[]): boolean {
   let isBelow = false
   for (let i = 0; i < x.length; i++) {
     if (x[i] > y[i]) return false

@@ -140,7 +140,3 @@ export class Space {
     return this.axes.map(({ path, values }, axis) => ({ path, value: values[coordinates[axis]] }))
   }
 }
-
-export function countPoints(axes: Axis[]): number {
-  return new Space(axes).size
-}

@@ -12,9 +12,6 @@ import { hasMatrixMarketBanner, readMatrixMarket, writeMatrixMarket } from './ma
 import { isNpy, readNpy, writeNpy } from './npy.ts'
 import { isPng, readPng } from './png.ts'
 
-/** How the names of operand files end. */
-export const OPERAND_EXTENSIONS = ['.mtx', '.mtx.gz', '.csv', '.csv.gz', '.tsv', '.npy', '.png']
-
 /** A file is known by how it starts, and by its name only where that says nothing. */
 export function readOperandFile(stored: Uint8Array, file: string): OperandData {
   refuseOversize(stored.length, LIMITS.dataFileBytes, file)

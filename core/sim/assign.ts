@@ -13,7 +13,7 @@ const MOST_REFUSALS = 10
 const shapeKeys = new WeakMap<Op, string>()
 
 /** Equal for ops that a block cannot tell apart. */
-export function shapeKey(op: Op): string {
+function shapeKey(op: Op): string {
   let key = shapeKeys.get(op)
   if (key === undefined) {
     const hasData = Object.keys(op.given).length > 0

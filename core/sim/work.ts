@@ -28,7 +28,7 @@ function resultElements({ op }: Step): number {
   )
 }
 
-export function bytesOf(step: Step): number {
+function bytesOf(step: Step): number {
   const { op, plan } = step
   const sums = Math.max(resultElements(step), plan.tuned ? elementCount(plan.tuned.sumsShape) : 0)
   return (

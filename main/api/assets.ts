@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { extname, join } from 'node:path'
 import { PACKAGE_ROOT } from '../service/paths.ts'
 
-export const RENDERER_FOLDER = join(PACKAGE_ROOT, 'out', 'renderer')
+const RENDERER_FOLDER = join(PACKAGE_ROOT, 'out', 'renderer')
 
 // Monaco and ECharts set styles inline.
 const CONTENT_POLICY = [

@@ -15,7 +15,7 @@ import { Workbench } from '../service/workbench.ts'
 import { clearProgress, progressBar } from './terminal.ts'
 
 /** A flag's value, read as a design's parameter would be. */
-export function reader<Value>(param: Param<Value>): (typed: string) => Value {
+function reader<Value>(param: Param<Value>): (typed: string) => Value {
   return (typed) => {
     try {
       return param.read(typed)

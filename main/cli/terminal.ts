@@ -43,7 +43,7 @@ export function table(rows: string[][], rightAligned: (column: number) => boolea
   return cells.map((row) => row.map(padded).join('  ').trimEnd()).join('\n')
 }
 
-export function timeText(seconds: number): string {
+function timeText(seconds: number): string {
   if (seconds < 90) return `${Math.ceil(seconds)} s`
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`
 }

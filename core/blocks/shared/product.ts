@@ -96,7 +96,7 @@ export function productPhase(
 }
 
 /** The streams on a, b and c, in that order, then the bias if there is one. Their loops are group, m, n and k. */
-export function productStreams(product: Product, { input, accumulator }: Numerics, tiles: Tiles): Stream[] {
+function productStreams(product: Product, { input, accumulator }: Numerics, tiles: Tiles): Stream[] {
   const { groups, m, n, k, convolution } = product
   const [mTrips, nTrips, kTrips] = [Math.ceil(m / tiles.m), Math.ceil(n / tiles.n), Math.ceil(k / tiles.k)]
   const results = convolution ? elementCount(resultShape(convolution)) : m * n
