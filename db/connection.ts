@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import Database from 'better-sqlite3'
 import { InputError, messageOf } from '../core/problems.ts'
+import { makeFolder } from './folder.ts'
 import { MIGRATIONS } from './migrations.ts'
 
 export const IN_MEMORY = ':memory:'
@@ -40,7 +41,7 @@ export class Connection {
   constructor(path: string, migrations: readonly string[] = MIGRATIONS) {
     this.path = path
     this.database = this.read(() => {
-      if (path !== IN_MEMORY) mkdirSync(dirname(path), { recursive: true })
+      if (path !== IN_MEMORY) makeFolder(dirname(path))
       return new Database(path, { timeout: BUSY_TIMEOUT_MS })
     })
     try {

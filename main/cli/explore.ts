@@ -22,7 +22,7 @@ import {
 } from './options.ts'
 import { resultsJson } from './saved.ts'
 import { runsTable } from './summary.ts'
-import { print, stream, tell } from './terminal.ts'
+import { counted, print, stream, tell } from './terminal.ts'
 
 interface ExploreOptions extends SourceOptions, WorkOptions {
   vary?: string[]
@@ -126,7 +126,7 @@ export function addExploreCommands(program: Command): void {
                 control,
               )
             : workbench.sweep(request, control))
-          await report(workbench, outcome, options, `${count(outcome.runs.length)} runs are saved`)
+          await report(workbench, outcome, options, `${counted(outcome.runs.length, 'run')} saved`)
         },
         'points',
       ),
@@ -168,7 +168,7 @@ export function addExploreCommands(program: Command): void {
             outcome,
             options,
             outcome.runs.length > 0
-              ? `${count(outcome.runs.length)} are on the front`
+              ? `${count(outcome.runs.length)} on the front`
               : 'none meets the constraints',
           )
         },
@@ -196,12 +196,12 @@ async function report(
   if (!json && runs.length > MOST_ROWS)
     print(`… and ${count(runs.length - MOST_ROWS)} more; "systole export --format csv" gives them all`)
   const remarks = Object.entries({
-    'were stored already': reused,
+    'stored already': reused,
     'could not run': invalid.length,
     failed,
   }).filter(([, number]) => number > 0)
   tell(
-    `${count(points)} points: ${[verdict, ...remarks.map(([remark, number]) => `${count(number)} ${remark}`)].join('; ')}.`,
+    `${counted(points, 'point')}: ${[verdict, ...remarks.map(([remark, number]) => `${count(number)} ${remark}`)].join('; ')}.`,
   )
   if (failed > 0) process.exitCode = 1
 }

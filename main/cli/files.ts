@@ -5,7 +5,14 @@ import { importScaleSim } from '../../core/formats/scalesim-config.ts'
 import { InputError } from '../../core/problems.ts'
 import { exportVerilog } from '../../core/sim/verilog.ts'
 import { readText, writeAtomically } from '../service/files.ts'
-import { sourceOf, whole, withSourceOptions, withWorkbench, type SourceOptions } from './options.ts'
+import {
+  refuseOtherKinds,
+  sourceOf,
+  whole,
+  withSourceOptions,
+  withWorkbench,
+  type SourceOptions,
+} from './options.ts'
 import { print, stream, tell } from './terminal.ts'
 
 export function addFileCommands(program: Command): void {
@@ -22,6 +29,7 @@ export function addFileCommands(program: Command): void {
       ) {
         throw new InputError('--out names a file that is being read; choose another', { file: out })
       }
+      refuseOtherKinds(file, 'configuration')
       const config = { text: readText(file), file }
       const named = topology === undefined ? importScaleSim(config).topologyPath : undefined
       const layers =

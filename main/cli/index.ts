@@ -5,12 +5,11 @@ import { VERSION } from '../service/paths.ts'
 import { addBlockCommands } from './blocks.ts'
 import { addExploreCommands } from './explore.ts'
 import { addFileCommands } from './files.ts'
+import { EXIT } from './options.ts'
 import { addRunCommands } from './run.ts'
 import { addSavedCommands } from './saved.ts'
 import { addStudioCommand } from './studio.ts'
 import { tell } from './terminal.ts'
-
-const EXIT = { failed: 1, badInput: 2, interrupted: 130 }
 
 const program = new Command('systole')
   .description('A design studio for matrix and multiply-accumulate hardware.')

@@ -14,6 +14,9 @@ import type { Control } from '../service/requests.ts'
 import { Workbench } from '../service/workbench.ts'
 import { clearProgress, progressBar } from './terminal.ts'
 
+export const EXIT = { failed: 1, badInput: 2, interrupted: 130 }
+const GRACE_MS = 3000
+
 /** A flag's value, read as a design's parameter would be. */
 function reader<Value>(param: Param<Value>): (typed: string) => Value {
   return (typed) => {
@@ -53,7 +56,28 @@ export function withSourceOptions(command: Command): Command {
     .option('--dim <name=size>', "the size of an ONNX model's symbolic dimension (repeatable)", gather)
 }
 
+/** Other tools' files, which newcomers give in place of a design. */
+export function refuseOtherKinds(file: string, wanted: 'design' | 'configuration'): void {
+  const kinds = [
+    {
+      kind: 'configuration',
+      ending: /\.cfg$/i,
+      use: `turn it into a design with: systole import ${file} --out design.yaml`,
+    },
+    {
+      kind: 'workload',
+      ending: /\.(csv|onnx)$/i,
+      use: `run it on a design with: systole run <design> --workload ${file}`,
+    },
+    { kind: 'design', ending: /\.ya?ml$/i, use: `run it with: systole run ${file}` },
+  ]
+  const found = kinds.find(({ ending }) => ending.test(file))
+  if (found && found.kind !== wanted)
+    throw new InputError(`this is a ${found.kind}, not a ${wanted}; ${found.use}`, { file })
+}
+
 export function sourceOf(file: string, { workload, set = [], dim = [] }: SourceOptions): DesignSource {
+  refuseOtherKinds(file, 'design')
   const isFile =
     workload !== undefined &&
     !matchName(workload, NETWORK_NAMES) &&
@@ -122,7 +146,11 @@ export async function withWorkbench(
   const { db, jobs } = command.optsWithGlobals<{ db?: string; jobs?: number }>()
   const workbench = new Workbench({ database: db, threads: jobs })
   const interrupt = new AbortController()
-  const abort = (): void => interrupt.abort()
+  const abort = (): void => {
+    interrupt.abort()
+    // Work that does not watch the signal, such as a long export, must still end.
+    setTimeout(() => process.exit(EXIT.interrupted), GRACE_MS).unref()
+  }
   process.on('SIGINT', abort).on('SIGTERM', abort)
   try {
     await work(workbench, { signal: interrupt.signal, onProgress: progressBar(unit) })

@@ -26,7 +26,7 @@ import {
   type WorkOptions,
 } from './options.ts'
 import { resultText } from './summary.ts'
-import { print, tell } from './terminal.ts'
+import { counted, print, tell } from './terminal.ts'
 
 interface RunOptions extends SourceOptions, WorkOptions {
   mode: Mode
@@ -94,9 +94,8 @@ export function addRunCommands(program: Command): void {
     withWorkbench(command, (workbench) => {
       const { system, steps, warnings } = workbench.load(sourceOf(file, options))
       for (const warning of warnings) tell(formatProblem(warning))
-      const some = (n: number, noun: string): string => `${count(n)} ${noun}${n === 1 ? '' : 's'}`
       print(
-        `${file} is valid: ${some(system.blocks.size, 'block')}, ${some(system.wires.length, 'wire')}, ${some(steps.length, 'op')}`,
+        `${file} is valid: ${counted(system.blocks.size, 'block')}, ${counted(system.wires.length, 'wire')}, ${counted(steps.length, 'op')}`,
       )
     }),
   )

@@ -1,11 +1,11 @@
-import { extname } from 'node:path'
+import { extname, resolve } from 'node:path'
 import type { Command } from 'commander'
 import { technologyFromJson } from '../../core/cost/technologies.ts'
 import { count, significant } from '../../core/design/display.ts'
 import { compareRuns, runTitle } from '../../core/explore/compare.ts'
 import { parseConstraint } from '../../core/explore/constraint.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
-import { matchName } from '../../core/names.ts'
+import { listOf, matchName } from '../../core/names.ts'
 import { InputError, Refusal } from '../../core/problems.ts'
 import { mergeInto } from '../../db/merge.ts'
 import { toJson } from '../../db/packing.ts'
@@ -14,7 +14,7 @@ import { writeAtomically } from '../service/files.ts'
 import type { Workbench } from '../service/workbench.ts'
 import { gather, oneOf, runId, withWorkbench } from './options.ts'
 import { resultText, runsTable } from './summary.ts'
-import { print, stream, table, tell } from './terminal.ts'
+import { counted, print, stream, table, tell } from './terminal.ts'
 
 const FORMATS = ['csv', 'json', 'html', 'md'] as const
 const WHERE = "only runs that meet a constraint, such as 'area<2' (repeatable)"
@@ -122,7 +122,7 @@ export function addSavedCommands(program: Command): void {
         for (const file of files) {
           const { added, known } = mergeInto(store, file)
           print(
-            `${file}: ${count(added)} runs added${known > 0 ? `, ${count(known)} were here already` : ''}`,
+            `${file}: ${counted(added, 'run')} added${known > 0 ? `, ${count(known)} were here already` : ''}`,
           )
         }
       }),
@@ -143,7 +143,7 @@ export function addSavedCommands(program: Command): void {
         const pieces = await exported(workbench, runs, options)
         if (options.out === undefined || options.out === '-') return stream(pieces)
         await writeAtomically(options.out, pieces)
-        tell(`Wrote ${count(runs.length)} run${runs.length === 1 ? '' : 's'} to ${options.out}.`)
+        tell(`Wrote ${counted(runs.length, 'run')} to ${options.out}.`)
       }),
     )
 }
@@ -154,7 +154,15 @@ async function exported(
   { format, out = '', ops }: ExportOptions,
 ): Promise<Iterable<string>> {
   const { store } = workbench
-  const kind = format ?? matchName(extname(out).slice(1), FORMATS) ?? 'csv'
+  const kind = format ?? matchName(extname(out).slice(1) || 'csv', FORMATS)
+  if (!kind) {
+    const hint = /\.pdf$/i.test(out) ? '; for a PDF, print the HTML report' : ''
+    throw new InputError(`its ending names no format; give --format ${listOf([...FORMATS], 'or')}${hint}`, {
+      file: out,
+    })
+  }
+  if (resolve(out) === store.connection.path)
+    throw new InputError('--out names the database itself; choose another file', { file: out })
   if (kind === 'json')
     return resultsJson(
       store,

@@ -7,6 +7,11 @@ function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\n]/gu, '\ufffd')
 }
 
+/** "1 run", "2,000 runs". */
+export function counted(number: number, noun: string): string {
+  return `${count(number)} ${noun}${number === 1 ? '' : 's'}`
+}
+
 let isBarShown = false
 
 export function clearProgress(): void {

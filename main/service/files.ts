@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto'
 import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs'
-import { access, constants, mkdir, open, rename, rm, writeFile } from 'node:fs/promises'
+import { access, constants, open, rename, rm, writeFile } from 'node:fs/promises'
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { refuseOversize } from '../../core/formats/bytes.ts'
 import { decodeText } from '../../core/formats/decode.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { InputError, messageOf } from '../../core/problems.ts'
+import { makeFolder } from '../../db/folder.ts'
 
 const CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'there is no such file or folder',
@@ -63,7 +64,7 @@ export async function writeAtomically(
     if (old && !old.isFile()) return await writeFile(path, data)
     if (old) await access(path, constants.W_OK)
     const target = old ? realpathSync(path) : path
-    await mkdir(dirname(target), { recursive: true })
+    makeFolder(dirname(target))
     temporary = join(dirname(target), `.systole-${randomBytes(6).toString('hex')}.tmp`)
     const handle = await open(temporary, 'wx')
     try {

@@ -5,6 +5,7 @@ import { Search, type Score } from '../../core/explore/search.ts'
 import { axesOf, Space } from '../../core/explore/space.ts'
 import { figureOf, type RunFigures } from '../../core/explore/summary.ts'
 import { LIMITS } from '../../core/limits.ts'
+import { listOf } from '../../core/names.ts'
 import { InputError, Refusal } from '../../core/problems.ts'
 import { DEFAULT_SEED } from '../../core/sim/assemble.ts'
 import { sha256 } from '../../db/packing.ts'
@@ -101,11 +102,19 @@ function goalOf(
     const cause = value === null ? `this design has no ${key} in ${run.technology}` : `${key} is not a number`
     throw new InputError(`${cause}, so it cannot be minimised`, { file: '--minimize' })
   }
+  const keys = [...objectives, ...constraints.flatMap((constraint) => constraint.keys)]
+  const areaUnits = new Set<string>()
   return {
-    keys: [...objectives, ...constraints.flatMap(({ keys }) => keys)],
-    score: (run) => ({
-      objectives: objectives.map((key) => valueOf(run, key)),
-      violation: constraints.reduce((sum, constraint) => sum + constraint.violation(run), 0),
-    }),
+    keys,
+    score(run) {
+      if (keys.includes('area') && areaUnits.add(run.areaUnit).size > 1)
+        throw new InputError(
+          `areas in ${listOf([...areaUnits])} cannot be compared; search each technology by itself`,
+        )
+      return {
+        objectives: objectives.map((key) => valueOf(run, key)),
+        violation: constraints.reduce((sum, constraint) => sum + constraint.violation(run), 0),
+      }
+    },
   }
 }

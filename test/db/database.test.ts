@@ -143,7 +143,7 @@ test('shards merge into the runs of the whole sweep, and merging twice adds noth
     /^(\S+: 0 runs added, 5 were here already\n){2}$/,
   )
   const again = await folder.attempt(...sweep, '--json')
-  expect(again.stderr).toMatch(/10 were stored already; 1 could not run/)
+  expect(again.stderr).toMatch(/10 stored already; 1 could not run/)
   const figures = (runs: object[]) => runs.map((run) => ({ ...run, run: 0 }))
   expect(figures(JSON.parse(again.stdout))).toEqual(figures(await folder.json(...sweep, '--db', 'whole.db')))
   expectRefused(await folder.attempt('merge', 'absent.db'), /absent\.db: error: there is no such database/)

@@ -55,7 +55,7 @@ test('an interrupted sweep goes on from its stored points', async () => {
     stderr: expect.stringContaining('what was saved stays saved'),
   })
   const saved = store.runs.ids().length
-  expect((await folder.attempt(...sweep)).stderr).toContain(`40 runs are saved; ${saved} were stored already`)
+  expect((await folder.attempt(...sweep)).stderr).toContain(`40 runs saved; ${saved} stored already`)
   expect(store.runs.ids()).toHaveLength(40)
   store.close()
 })

@@ -107,7 +107,7 @@ test('sweep runs every combination, records an invalid point, and the exports ho
   expect(
     results.map(({ parameters }) => `${parameters['array.rows']} ${parameters['array.dataflow']}`),
   ).toEqual(['4 os', '4 ws', '8 os', '8 ws'])
-  expect(stderr).toMatch(/array.rows=0 array.dataflow=os: array.rows: .*4 runs are saved; 2 could not run/s)
+  expect(stderr).toMatch(/array.rows=0 array.dataflow=os: array.rows: .*4 runs saved; 2 could not run/s)
 
   const stored: Result[] = await folder.json('runs')
   expect(stored).toEqual(results.toSorted((x, y) => x.run! - y.run!))
@@ -182,6 +182,13 @@ test.for<[string[], RegExp]>([
     ['search', EDGE, '--vary', 'array.rows=1,2', '--where', 'process.exit(0)'],
     /--where: error: expected a comparison/,
   ],
+  [
+    ['search', EDGE, '--vary', 'technology=asic-7nm,unit-gate', '--minimize', 'area'],
+    /mm2 and gates cannot be compared/,
+  ],
+  [['run', 'scale.cfg'], /this is a configuration, not a design; .*systole import scale.cfg/],
+  [['import', 'layers.csv'], /this is a workload, not a configuration; .*--workload layers.csv/],
+  [['runs', '--db', '/proc/absent/runs.db'], /the database/],
   [['show', '9'], /there is no run 9/],
   [['verilog', EDGE, '--block', 'dram', '--out', 'rtl'], /no Verilog/],
 ])('%j is bad input', async ([args, message]) => {
@@ -202,6 +209,16 @@ test('with no display, the studio says why it serves a browser, and prints its a
   const { status, stderr } = await ended
   expect(status).toBe(0)
   if (process.platform === 'linux') expect(stderr).toContain('There is no display')
+})
+
+test('export writes neither over the database nor CSV under the name of a PDF', async () => {
+  const folder = new Folder()
+  await folder.systole('run', EDGE, '--mode', 'estimate')
+  expectRefused(
+    await folder.attempt('export', '--format', 'csv', '--out', 'runs.db'),
+    /names the database itself/,
+  )
+  expectRefused(await folder.attempt('export', '--out', 'report.pdf'), /print the HTML report/)
 })
 
 test('a name with control characters cannot steer the terminal', async () => {

@@ -118,7 +118,7 @@ test(
     const { status, stdout, stderr } = await ended
     expect([status, stderr]).toEqual([
       0,
-      expect.stringMatching(/Resubmitted shard 1 .*75 points: 72 runs are saved; 3 could not run/s),
+      expect.stringMatching(/Resubmitted shard 1 .*75 points: 72 runs saved; 3 could not run/s),
     ])
     const unnumbered = (json: string) => JSON.parse(json).map((result: Result) => ({ ...result, run: null }))
     expect(unnumbered(stdout)).toEqual(unnumbered(await folder.systole(...sweep, '--db', 'local.db')))
