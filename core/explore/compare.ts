@@ -71,11 +71,17 @@ export function measureOf(key: string, run: RunSummary | undefined): Measure {
   }
 }
 
+/** "Latency against area". */
+export function axesTitle({ x, y }: { x: string; y: string }): string {
+  const across = FIGURES.find(({ key }) => key === x)?.label.toLowerCase() ?? x
+  return `${measureOf(y, undefined).label} against ${across}`
+}
+
 export function measureText(run: RunSummary, key: string): string {
   return measureOf(key, run).text(figureOf(run, key))
 }
 
-/** The parameters in which some of the runs differ. */
+/** The parameters in which some of the runs differ. The clock comes last, since it mostly follows from the others. */
 export function varyingParameters(runs: RunSummary[]): string[] {
   const first = new Map<string, Value>()
   const varying = new Set<string>()
@@ -86,7 +92,8 @@ export function varyingParameters(runs: RunSummary[]): string[] {
       else if (known !== parameters[path]) varying.add(path)
     }
   }
-  return [...first.keys()].filter((path) => varying.has(path))
+  const paths = [...first.keys()].filter((path) => path !== 'clock')
+  return [...paths, 'clock'].filter((path) => varying.has(path))
 }
 
 /** Runs side by side, with ratios to the one at index `baseline`. */
@@ -126,7 +133,9 @@ export function compareRuns(runs: RunSummary[], baseline = 0): Comparison {
 /** A number that has no unit: whole ones in full, others to three digits. */
 export function plainNumber(value: number): string {
   if (Number.isSafeInteger(value)) return count(value)
-  return Math.abs(value) < 1e-3 || Math.abs(value) >= 1e15 ? value.toExponential(2) : significant(value)
+  return Math.abs(value) < 1e-3 || Math.abs(value) >= 1e15
+    ? value.toExponential(2).replace('.00e', 'e')
+    : significant(value)
 }
 
 function parameterUnit(path: string, run: RunSummary | undefined): string {

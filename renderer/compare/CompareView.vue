@@ -36,6 +36,7 @@ const choices = session.preference<Record<string, boolean>>('columns', {})
 const offered = computed(() => {
   const varying = comparison.varying.slice(0, 4)
   const hasTags = comparison.inGroup.some(({ tags }) => tags.length > 0)
+  const hasErrors = comparison.inGroup.some(({ maxError }) => maxError)
   const samples = new Map(
     comparison.inGroup.slice(-50).flatMap((run) => Object.keys(run.parameters).map((path) => [path, run])),
   )
@@ -47,9 +48,13 @@ const offered = computed(() => {
     column,
     isShown:
       choices.value[column.key] ??
-      [...FIRST_COLUMNS, ...varying, comparison.isMixed && 'workload', hasTags && 'tags'].includes(
-        column.key,
-      ),
+      [
+        ...FIRST_COLUMNS,
+        ...varying,
+        comparison.isMixed && 'workload',
+        hasTags && 'tags',
+        hasErrors && 'error',
+      ].includes(column.key),
   }))
 })
 const columns = computed(() => [

@@ -18,8 +18,16 @@ const [comparison, session] = [useComparison(), useSession()]
 const drawing = useTemplateRef('drawing')
 const size = useSize(useTemplateRef('host'))
 const runs = computed(() => comparison.filtering.runs)
+const errors = computed(() => (runs.value.some(({ maxError }) => maxError) ? ['error'] : []))
 const axes = computed(() =>
-  parallelAxes(runs.value, [...comparison.varying.slice(0, 6), 'area', 'latency', 'energy', 'utilization']),
+  parallelAxes(runs.value, [
+    ...comparison.varying.slice(0, 6),
+    'area',
+    'latency',
+    'energy',
+    'utilization',
+    ...errors.value,
+  ]),
 )
 
 const xOf = (index: number): number =>

@@ -75,7 +75,7 @@ function sortBy(key: string): void {
             {{ label }} <component :is="sort.direction === 1 ? ArrowUp : ArrowDown" v-if="sort.key === key" />
           </button>
         </span>
-        <span role="columnheader"><span class="hidden">Actions</span></span>
+        <span role="columnheader" class="actions"><span class="hidden">Actions</span></span>
       </div>
       <div role="rowgroup" class="body" :style="{ height: `${virtual.getTotalSize()}px` }">
         <div
@@ -200,6 +200,8 @@ function sortBy(key: string): void {
   position: sticky;
   right: 0;
   display: flex;
+  align-items: center;
+  align-self: stretch;
   padding: 0 6px;
   background: inherit;
 }

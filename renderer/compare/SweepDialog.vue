@@ -8,6 +8,7 @@ import { parseValues } from '../../core/explore/space.ts'
 import { FIGURES } from '../../core/explore/summary.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { sourceOf, titleOf, useDocuments } from '../design/documents.ts'
+import { useLive } from '../design/live.ts'
 import { useRunner } from '../results/runner.ts'
 import { explain } from '../shell/notices.ts'
 import { useSession } from '../shell/session.ts'
@@ -15,10 +16,11 @@ import IconButton from '../ui/IconButton.vue'
 import ModalDialog from '../ui/ModalDialog.vue'
 import NoticeLine from '../ui/NoticeLine.vue'
 import TabStrip from '../ui/TabStrip.vue'
-import { formFor, variablesOf } from './sweep-form.ts'
+import { formFor, usualMode, variablesOf } from './sweep-form.ts'
 import { useSweeps } from './sweeps.ts'
 
 const [session, documents, sweeps, runner] = [useSession(), useDocuments(), useSweeps(), useRunner()]
+const live = useLive()
 const document = documents.active ?? documents.all[0]
 const form = formFor(document)
 const variables = variablesOf(document.design)
@@ -56,6 +58,10 @@ const sources = computed(() => {
 const points = computed(() =>
   sizes.value.reduce((product, { value = 1 }) => product * value, sources.value.length),
 )
+const mode = computed({
+  get: () => form.mode ?? usualMode(vary.value, points.value * (live.result?.macs ?? Infinity)),
+  set: (picked) => (form.mode = picked),
+})
 const where = computed(() => (form.where.trim() === '' ? [] : [form.where]))
 
 const refusal = computed(() => {
@@ -81,7 +87,7 @@ function suggest(axis: (typeof form.axes)[number]): void {
 function start(): void {
   if (!isReady.value) return
   const common = { vary: vary.value, seed: runner.seed }
-  const { mode, minimize, budget, confirm } = form
+  const { minimize, budget, confirm } = form
   session.dialog = undefined
   void sweeps.start(
     isSearch.value
@@ -96,7 +102,7 @@ function start(): void {
             confirm,
           },
         }
-      : { kind: 'sweep', request: { ...common, sources: sources.value, mode } },
+      : { kind: 'sweep', request: { ...common, sources: sources.value, mode: mode.value } },
   )
 }
 </script>
@@ -186,9 +192,9 @@ function start(): void {
       >
       <label class="row">
         Each point is
-        <select v-model="form.mode">
-          <option value="estimate">estimated, which is quick</option>
-          <option value="simulate">simulated on real values, and checked</option>
+        <select v-model="mode">
+          <option value="estimate">estimated, which is quick but gives no error</option>
+          <option value="simulate">simulated on real values, checked, and its error measured</option>
         </select>
       </label>
     </template>

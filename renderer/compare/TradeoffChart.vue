@@ -2,18 +2,19 @@
 import { Download, X } from '@lucide/vue'
 import { computed, shallowRef, useTemplateRef, watch } from 'vue'
 import { count } from '../../core/design/display.ts'
-import { measureOf, runTitle } from '../../core/explore/compare.ts'
+import { axesTitle, measureOf, runTitle } from '../../core/explore/compare.ts'
 import { FIGURES } from '../../core/explore/summary.ts'
 import { useSession } from '../shell/session.ts'
 import ChartView from '../ui/ChartView.vue'
 import DropMenu from '../ui/DropMenu.vue'
 import IconButton from '../ui/IconButton.vue'
 import { useComparison } from './comparison.ts'
+import { useSweeps } from './sweeps.ts'
 
 type Pixel = [x: number, y: number]
 
 const CLICK_REACH = 12
-const [comparison, session] = [useComparison(), useSession()]
+const [comparison, session, sweeps] = [useComparison(), useSession(), useSweeps()]
 const view = useTemplateRef('view')
 
 const options = computed(() => {
@@ -32,8 +33,14 @@ const AXES = [
   { axis: 'x', log: 'logX', name: 'X' },
   { axis: 'y', log: 'logY', name: 'Y' },
 ] as const
-const label = computed(() =>
-  [comparison.axes.y, comparison.axes.x].map((key) => measureOf(key, undefined).label).join(' against '),
+const label = computed(() => axesTitle(comparison.axes))
+const others = computed(() =>
+  comparison.suggested.filter((axes) => axesTitle(axes) !== label.value).slice(0, 3),
+)
+const lacksErrors = computed(
+  () =>
+    [comparison.axes.x, comparison.axes.y].includes('error') &&
+    comparison.filtering.runs.some(({ mode }) => mode === 'estimate'),
 )
 const unplaced = computed(() => comparison.filtering.runs.length - comparison.plot.points.length)
 
@@ -149,9 +156,31 @@ function onUp(): void {
         <IconButton :icon="X" label="Clear the baseline" @click="comparison.baselineId = undefined" />
       </div>
       <p v-if="unplaced > 0" class="warning small">
-        {{ count(unplaced) }} of these runs are not drawn: they lack one of the figures, or have a zero on a
-        log axis.
+        {{ count(unplaced) }} of these runs {{ unplaced === 1 ? 'is' : 'are' }} not drawn:
+        {{
+          lacksErrors
+            ? 'an estimate computes no values, so it has no error.'
+            : 'a figure is missing, or is zero on a log axis.'
+        }}
+        <button
+          v-if="lacksErrors && sweeps.asSimulation"
+          class="link"
+          @click="sweeps.start(sweeps.asSimulation)"
+        >
+          Simulate the sweep
+        </button>
       </p>
+      <div v-if="others.length > 0" class="column others">
+        <span class="muted small">Other views</span>
+        <button
+          v-for="axes in others"
+          :key="axesTitle(axes)"
+          class="link small"
+          @click="comparison.axes = axes"
+        >
+          {{ axesTitle(axes) }}
+        </button>
+      </div>
       <p class="muted small fill">Click a point to open its run. Drag across points to list only those.</p>
       <DropMenu label="Export chart" :icon="Download" :items="view?.exports ?? []" />
     </div>
@@ -182,6 +211,15 @@ function onUp(): void {
 }
 .side > p {
   min-height: auto;
+}
+.others {
+  flex: none;
+  align-items: start;
+}
+.others button {
+  padding: 2px 0;
+  overflow-wrap: anywhere;
+  text-align: left;
 }
 .name {
   flex: none;

@@ -26,7 +26,7 @@ export function measureColumn(key: string, sample: RunSummary | undefined): Colu
     key,
     label,
     isNumber,
-    width: Math.max(key.endsWith('.type') ? 130 : 92, 6.4 * label.length + 36),
+    width: Math.max(key.endsWith('.type') ? 136 : key === 'area' ? 104 : 84, 6.4 * label.length + 30),
     value: (run) => figureOf(run, key),
     text: (run) => measureOf(key, run).text(figureOf(run, key)),
   }
@@ -34,7 +34,7 @@ export function measureColumn(key: string, sample: RunSummary | undefined): Colu
 
 export const FIXED_COLUMNS: Column[] = [
   { key: 'id', label: 'Run', width: 62, isNumber: true, value: ({ id }) => id, text: ({ id }) => `#${id}` },
-  words('name', 'Name', 160, ({ name, design }) => name || design),
+  words('name', 'Name', 156, ({ name, design }) => name || design),
 ]
 
 export const OPTIONAL_COLUMNS: Column[] = [
@@ -47,7 +47,7 @@ export const OPTIONAL_COLUMNS: Column[] = [
     value: (run) => run.opsPerSecond,
     text: (run) => engineering(run.opsPerSecond, 'op/s'),
   },
-  words('check', 'Check', 88, ({ passed }) => (passed === null ? 'estimate' : passed ? 'passed' : 'failed')),
+  words('check', 'Check', 76, ({ passed }) => (passed === null ? 'estimate' : passed ? 'passed' : 'failed')),
   words('tags', 'Tags', 120, ({ tags }) => tags.join(' ')),
   words('design', 'Design', 160, ({ design }) => design),
   words('workload', 'Workload', 140, ({ workload }) => workload),

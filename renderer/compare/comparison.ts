@@ -2,6 +2,7 @@ import { defineStore } from 'pinia'
 import { computed, ref, shallowRef, watch } from 'vue'
 import { chartGroups, varyingParameters } from '../../core/explore/compare.ts'
 import { runFilter } from '../../core/explore/compare-filter.ts'
+import { tellingAxes, tellingColour, type ChartAxes } from '../../core/explore/compare-view.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
 import { tradeoff, type TradeoffView } from '../../core/formats/report/tradeoff.ts'
 import { useRuns } from '../results/runs.ts'
@@ -39,19 +40,17 @@ export const useComparison = defineStore('comparison', () => {
     }
   })
 
-  const axes = session.preference('chart', { x: 'area', y: 'latency', logX: true, logY: true })
+  const suggested = computed(() => tellingAxes(inGroup.value, varying.value))
+  /** By group, since another group may lack the parameter or the figure. */
+  const wantedAxes = session.preference<Partial<Record<string, ChartAxes>>>('axes', {})
+  const axes = computed({
+    get: () => wantedAxes.value[group.value ?? ''] ?? suggested.value[0],
+    set: (wanted) => (wantedAxes.value = { ...wantedAxes.value, [group.value ?? '']: wanted }),
+  })
   const wantedColour = ref<string>()
   const size = ref('')
-  /** Until the user picks one: what tells the runs apart best, which is their design, or else a parameter in words. */
   const colour = computed({
-    get() {
-      const [first] = inGroup.value
-      if (wantedColour.value !== undefined || !first) return wantedColour.value ?? ''
-      if (inGroup.value.some(({ design }) => design !== first.design)) return 'design'
-      return (
-        varying.value.find((path) => typeof first.parameters[path] === 'string') ?? varying.value.at(0) ?? ''
-      )
-    },
+    get: () => wantedColour.value ?? tellingColour(inGroup.value, varying.value, axes.value),
     set: (key) => (wantedColour.value = key),
   })
   const baselineId = ref<number>()
@@ -109,6 +108,7 @@ export const useComparison = defineStore('comparison', () => {
     onlyStarred,
     onlyFront,
     filtering,
+    suggested,
     axes,
     colour,
     size,

@@ -10,7 +10,8 @@ import type { OpenDesign } from '../design/documents.ts'
 export interface SweepForm {
   kind: 'Every combination' | 'Search'
   axes: Axis[]
-  mode: Mode
+  /** Until the user picks one, `usualMode` does. */
+  mode?: Mode
   /** The models of other open designs that run at every point too. */
   others: string[]
   sharesWorkload: boolean
@@ -42,7 +43,6 @@ export function formFor(document: OpenDesign): SweepForm {
   const form = reactive<SweepForm>({
     kind: 'Every combination',
     axes: own.length > 0 ? own : [{ path: first?.path ?? '', values: first?.values ?? '' }],
-    mode: 'estimate',
     others: [],
     sharesWorkload: true,
     minimize: ['area', 'latency'],
@@ -52,6 +52,17 @@ export function formFor(document: OpenDesign): SweepForm {
   })
   forms.set(document, { form, written })
   return form
+}
+
+/** Parameters that change the values that come out, which only a simulation computes. */
+const NUMERIC = /\.(\w*format|\w+Bits|bitErrors|input|accumulator|accumulation|fused|merge|overflow|random)$/i
+/** About as many multiply-adds as are simulated in some seconds. */
+const QUICK_MACS = 2e8
+
+/** A sweep of number formats is after their errors, so it is simulated if that is quick. */
+export function usualMode(axes: Axis[], macs: number): Mode {
+  const paths = axes.flatMap(({ path }) => path.split('+'))
+  return macs <= QUICK_MACS && paths.some((path) => NUMERIC.test(path.trim())) ? 'simulate' : 'estimate'
 }
 
 export function variablesOf({ blocks }: Design): Variable[] {

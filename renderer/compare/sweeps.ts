@@ -1,5 +1,5 @@
 import { defineStore } from 'pinia'
-import { shallowRef } from 'vue'
+import { computed, shallowRef } from 'vue'
 import { Cancelled } from '../../core/problems.ts'
 import type { Arguments, SweepOutcome } from '../../main/api/types.ts'
 import { api } from '../api/client.ts'
@@ -22,6 +22,16 @@ const REFRESH_MS = 300
 export const useSweeps = defineStore('sweeps', () => {
   const [runs, comparison] = [useRuns(), useComparison()]
   const state = shallowRef<State>()
+  /** It outlives the message that the sweep is done. */
+  const finished = shallowRef<{ plan: SweepPlan; group: string | undefined }>()
+  /** The last sweep again on real values, if it was one of estimates and its runs are in view. */
+  const asSimulation = computed((): SweepPlan | undefined => {
+    const { plan, group } = finished.value ?? {}
+    const isInView = state.value?.is !== 'running' && comparison.group === group
+    return isInView && plan?.kind === 'sweep' && plan.request.mode === 'estimate'
+      ? { kind: 'sweep', request: { ...plan.request, mode: 'simulate' } }
+      : undefined
+  })
 
   async function start(plan: SweepPlan): Promise<void> {
     state.value = { plan, is: 'running' }
@@ -48,6 +58,7 @@ export const useSweeps = defineStore('sweeps', () => {
         comparison.group = holding.at(0)?.key
       }
       state.value = { plan, is: 'done', outcome }
+      finished.value = { plan, group: comparison.group }
     } catch (error) {
       state.value = {
         plan,
@@ -58,5 +69,5 @@ export const useSweeps = defineStore('sweeps', () => {
     }
   }
 
-  return { state, start }
+  return { state, asSimulation, start }
 })

@@ -43,7 +43,7 @@ it('sweeps size and dataflow, filters by area, and opens a point of the front as
   const [fastest] = small.sort((x, y) => x.latencySeconds - y.latencySeconds)
   const chart = String(await studio.exported('Chart as SVG', 'Export chart'))
   const [x, y] = [...chart.matchAll(/matrix\(8,0,0,8,([\d.]+),([\d.]+)\)/g)].at(-1)!.slice(1).map(Number)
-  await page.getByRole('img', { name: 'Latency against Area' }).click({ position: { x, y } })
+  await page.getByRole('img', { name: 'Latency against area' }).click({ position: { x, y } })
   await page.getByRole('heading', { name: `#${fastest.run} array` }).waitFor()
   await studio.button('Open as design').click()
   const { 'array.rows': rows, 'array.dataflow': dataflow } = fastest.parameters
@@ -119,6 +119,8 @@ it('searches a space, and resumes a sweep that was cancelled', async () => {
 
   await studio.button('Sweep…').click()
   await studio.tab('Every combination').click()
+  // A fast machine could finish before the click on Cancel, so the first call is held back.
+  await page.route('**/api/sweep', () => {}, { times: 1 })
   await studio.button('Run 3,000 points').click()
   await page.getByRole('contentinfo').getByRole('button', { name: 'Cancel' }).click()
   await studio.button('Resume').click()

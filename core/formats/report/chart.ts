@@ -3,6 +3,7 @@ import type { EChartsOption } from 'echarts'
 import { BarChart, CustomChart, LineChart, ScatterChart } from 'echarts/charts'
 import { GridComponent, LegendComponent, TooltipComponent } from 'echarts/components'
 import { init, use } from 'echarts/core'
+import { LabelLayout } from 'echarts/features'
 import { SVGRenderer } from 'echarts/renderers'
 import { escapeMarkup, FONT, type Theme } from './theme.ts'
 
@@ -14,6 +15,7 @@ use([
   GridComponent,
   LegendComponent,
   TooltipComponent,
+  LabelLayout,
   SVGRenderer,
 ])
 
@@ -78,6 +80,23 @@ function labelsOf(theme: Theme, text: (value: number) => string): object {
   }
 }
 
+/** It has a margin round its values, but none below zero for values that are never negative. */
+export function linearAxis(
+  theme: Theme,
+  name: string,
+  text: (value: number) => string,
+  values: number[],
+): object {
+  const [least, greatest] = extentOf(values)
+  const isFromZero = least >= 0 && least < greatest / 4
+  return { ...numberAxis(theme, name, text), scale: !isFromZero, boundaryGap: [isFromZero ? 0 : '4%', '4%'] }
+}
+
+/** It passes over NaN. */
+function extentOf(values: number[]): number[] {
+  return values.reduce(([x, y], value) => [value < x ? value : x, value > y ? value : y], [Infinity, 0])
+}
+
 /** It ends just past its values, and has ticks between the decades where it spans few. */
 export function logAxis(
   theme: Theme,
@@ -85,10 +104,7 @@ export function logAxis(
   text: (value: number) => string,
   values: number[],
 ): object {
-  const [least, greatest] = values.reduce(
-    ([x, y], value) => [value < x ? value : x, value > y ? value : y],
-    [Infinity, 0],
-  )
+  const [least, greatest] = extentOf(values)
   const [low, high] = greatest > 0 ? [least, greatest].map(Math.log10) : [0, 1]
   const margin = Math.max(0.02, (high - low) * 0.05)
   const [min, max] = [10 ** (low - margin), 10 ** (high + margin)]
@@ -109,8 +125,11 @@ function logTicks(min: number, max: number): number[] {
     { length: Math.ceil(Math.log10(max)) - first + 1 },
     (_, index) => 10 ** (first + index),
   )
+  const stride = Math.ceil(decades.length / 9)
   const ladders = [[1], [1, 3], [1, 2, 5], [1, 1.5, 2, 3, 5, 7]].map((steps) =>
-    decades.flatMap((decade) => steps.map((step) => step * decade)),
+    decades
+      .filter((_, index) => (first + index) % stride === 0)
+      .flatMap((decade) => steps.map((step) => step * decade)),
   )
   const even = [1, 0.5, 0.2, 0.1].map((share) => {
     const step = share * 10 ** Math.floor(Math.log10(max - min))

@@ -16,7 +16,7 @@ th, td { padding: 3px 5px; border-bottom: 1px solid ${LIGHT.line}; text-align: l
 th { font-weight: 500 } .n { text-align: right } td.n { white-space: nowrap } tr, figure { break-inside: avoid }
 figure { margin: 16px 0 } figcaption { font-weight: 600 } svg { display: block; max-width: 100%; max-height: 520px; height: auto }
 .pictures { display: flex; flex-wrap: wrap; gap: 0 16px } img { width: 168px; image-rendering: pixelated } small { display: block }
-pre { padding: 10px; border: 1px solid ${LIGHT.line}; border-radius: 6px; font-size: 10.5px; white-space: pre-wrap; overflow-wrap: anywhere }
+pre { padding: 10px; border: 1px solid ${LIGHT.line}; border-radius: 6px; font-size: 10.5px; break-inside: avoid; white-space: pre-wrap; overflow-wrap: anywhere }
 @media print { body { margin: 0 auto; padding: 0 } }`
 
 /** One run, or a comparison of several, as a page that needs no other file and runs no script. */

@@ -104,7 +104,7 @@ export function historyChart(name: string, values: number[], theme: Theme): Char
       valueFormatter: (value) => plainNumber(Number(value)),
     },
     xAxis: {
-      ...numberAxis(theme, 'Iteration or epoch', plainNumber),
+      ...numberAxis(theme, /register$/i.test(name) ? 'Cycle' : 'Iteration or epoch', plainNumber),
       min: 1,
       max: values.length,
       minInterval: 1,

@@ -2,8 +2,16 @@
 import type { Technology } from '../../cost/technology.ts'
 import { significant } from '../../design/display.ts'
 import { parseDesign } from '../../design/parse.ts'
-import { compareRuns, groupOf, runTitle, type ComparisonRow } from '../../explore/compare.ts'
-import type { RunSummary } from '../../explore/summary.ts'
+import {
+  axesTitle,
+  compareRuns,
+  groupOf,
+  runTitle,
+  varyingParameters,
+  type ComparisonRow,
+} from '../../explore/compare.ts'
+import { tellingAxes, tellingColour } from '../../explore/compare-view.ts'
+import { figureOf, type RunSummary } from '../../explore/summary.ts'
 import type { Picture, Result } from '../../sim/result.ts'
 import { chartSvg, type Chart } from './chart.ts'
 import { breakdownChart, historyChart, rooflineChart } from './run-charts.ts'
@@ -85,6 +93,11 @@ function single({ summary, result, designText }: ReportRun, level: 1 | 2): Secti
     { kind: 'pictures', pictures: result.ops.flatMap((op) => op.pictures ?? []).slice(0, 12) },
     ...titled(below, 'Ops', tables.opsTable(result)),
     ...titled(below, 'Blocks', tables.blocksTable(result)),
+    ...titled(
+      below,
+      'Counters of ops',
+      tables.statsTable(result.ops.map(({ name, stats }) => [name, stats])),
+    ),
     ...titled(below, 'Configuration', tables.parametersTable(summary)),
     { kind: 'code', text: designText },
   ]
@@ -92,11 +105,14 @@ function single({ summary, result, designText }: ReportRun, level: 1 | 2): Secti
 
 function comparison(runs: ReportRun[]): Section[] {
   const summaries = runs.map(({ summary }) => summary)
-  const { figures, parameters, warnings } = compareRuns(summaries)
+  const { figures: everyFigure, parameters, warnings } = compareRuns(summaries)
+  const figures = everyFigure.filter(({ key }) => summaries.some((run) => figureOf(run, key) !== null))
   const differing = parameters.filter(({ differs }) => differs)
   const charts = [...Map.groupBy(summaries, groupOf).values()].flatMap((group) => {
-    const view = { x: 'area', y: 'latency', colour: 'design', size: '', logX: true, logY: true }
-    const caption = `Latency against area on ${group[0].workload}`
+    const varying = varyingParameters(group)
+    const [axes] = tellingAxes(group, varying)
+    const view = { ...axes, colour: tellingColour(group, varying, axes), size: '' }
+    const caption = `${axesTitle(axes)}, on ${group[0].workload}`
     return group.length > 1 ? figure(caption, tradeoff(group, view, LIGHT).chart, 320) : []
   })
   const start: Section[] = [

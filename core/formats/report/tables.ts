@@ -29,8 +29,8 @@ export function totals(result: Result): [label: string, value: string][] {
     ['Clock', engineering(result.clockHz, 'Hz')],
     ['Cycles', count(result.cycles)],
     ['Stalled', percent(result.stallCycles / (result.cycles || 1))],
-    ['Throughput', engineering(result.opsPerSecond, 'op/s')],
-    ['Efficiency', engineering(result.opsPerJoule, 'op/J')],
+    ['Throughput', engineering(result.opsPerSecond || null, 'op/s')],
+    ['Efficiency', engineering(result.opsPerJoule || null, 'op/J')],
   ]
 }
 

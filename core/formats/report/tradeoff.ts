@@ -3,7 +3,7 @@ import { significant } from '../../design/display.ts'
 import { measureOf, measureText, runTitle, varyingParameters } from '../../explore/compare.ts'
 import { paretoFront } from '../../explore/pareto.ts'
 import { figureOf, type RunSummary } from '../../explore/summary.ts'
-import { frame, logAxis, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
+import { frame, linearAxis, logAxis, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
 import { RAMP, type Theme } from './theme.ts'
 
 export interface TradeoffView {
@@ -46,7 +46,10 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
   const points = runs
     .map((run) => ({ run, x: xScale.place(run), y: yScale.place(run) }))
     .filter(({ x, y }) => Number.isFinite(x) && Number.isFinite(y))
-  const front = xScale.names || yScale.names ? [] : frontOf(points, view)
+  // Words have no order, and a smaller workload is no better than a larger one.
+  const isRanked =
+    !xScale.names && !yScale.names && ![view.x, view.y].some((key) => key.startsWith('workload.'))
+  const front = isRanked ? frontOf(points, view) : []
   const colours = classesOf(runs, view.colour, RAMP.length)
   const sizes = classesOf(runs, view.size, SIZES.length)
   const isCrowded = points.length > MANY
@@ -83,11 +86,11 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
         show: points.length <= FEW,
         position: 'right',
         distance: 6,
-        offset: [0, -9],
         color: theme.muted,
         fontSize: 11,
         formatter: ({ dataIndex }) => `#${own[dataIndex].run.id}`,
       },
+      ...(points.length <= FEW && { labelLayout: { hideOverlap: true, dy: -9 } }),
       large: isCrowded,
       largeThreshold: 1,
       progressive: 0,
@@ -164,10 +167,7 @@ function scaleOf(runs: RunSummary[], key: string, isLog: boolean, { baseline }: 
   const write = divisor ? (value: number): string => `${significant(value)}×` : text
   return {
     place,
-    axis: (theme) =>
-      isLog
-        ? logAxis(theme, name, write, runs.map(place))
-        : { ...numberAxis(theme, name, write), scale: true, boundaryGap: ['4%', '4%'] },
+    axis: (theme) => (isLog ? logAxis : linearAxis)(theme, name, write, runs.map(place)),
   }
 }
 

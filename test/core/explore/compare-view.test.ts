@@ -1,0 +1,45 @@
+import { describe, expect, it } from 'vitest'
+import { varyingParameters } from '../../../core/explore/compare.ts'
+import { tellingAxes, tellingColour } from '../../../core/explore/compare-view.ts'
+import type { RunSummary } from '../../../core/explore/summary.ts'
+import { arrayRun } from '../../support/summary.ts'
+
+function firstView(...runs: [size: number, changes?: Partial<RunSummary>][]) {
+  const summaries = runs.map(([size, changes], index) => arrayRun(index + 1, size, changes).summary)
+  const varying = varyingParameters(summaries)
+  const [axes] = tellingAxes(summaries, varying)
+  return { ...axes, colour: tellingColour(summaries, varying, axes) }
+}
+
+describe('the chart that nobody has set', () => {
+  it('is latency against area where both differ, and for a lone run', () => {
+    expect(firstView([8], [16])).toMatchObject({ x: 'area', y: 'latency', logX: true, logY: true })
+    expect(firstView([8])).toMatchObject({ x: 'area', y: 'latency', colour: '' })
+  })
+
+  it('has the parameter across where the area is the same, and another as its colour', () => {
+    const view = firstView(
+      [8, { latencySeconds: 2, parameters: { schedule: 'sequential', 'dram.bandwidth': 1 } }],
+      [8, { latencySeconds: 1, parameters: { schedule: 'parallel', 'dram.bandwidth': 2 } }],
+    )
+    expect(view).toMatchObject({ x: 'dram.bandwidth', y: 'latency', colour: 'schedule' })
+  })
+
+  it('shows utilisation across workloads', () => {
+    const view = firstView(
+      [8, { workloadKey: 'small', utilization: 0.1, parameters: { 'workload.layer.m': 8 } }],
+      [8, { workloadKey: 'large', utilization: 0.9, parameters: { 'workload.layer.m': 800 } }],
+    )
+    expect(view).toMatchObject({ x: 'workload.layer.m', y: 'utilization', logY: false })
+  })
+
+  it('shows errors that matter, with room for an exact run, but not rounding noise or a failed run', () => {
+    const exact = { passed: true, maxError: 0 }
+    expect(firstView([8, { passed: true, maxError: 0.04 }], [16, exact])).toMatchObject({
+      y: 'error',
+      logY: false,
+    })
+    expect(firstView([8, { passed: true, maxError: 1e-7 }], [16, exact]).y).toBe('latency')
+    expect(firstView([8, { passed: false, maxError: 1 }], [16, exact]).y).toBe('latency')
+  })
+})
