@@ -9,6 +9,7 @@ import { useFiles } from '../files/files.ts'
 import { useCommands } from '../shell/commands.ts'
 import { useSession } from '../shell/session.ts'
 import { hasWords } from '../ui/search.ts'
+import { byFamily, typesIn } from './families.ts'
 
 const ACTIONS = [
   { id: 'new', icon: FilePlus, label: 'New design' },
@@ -19,20 +20,31 @@ const ACTIONS = [
 
 const [session, documents, files, commands] = [useSession(), useDocuments(), useFiles(), useCommands()]
 const query = ref('')
-const examples = session.start.examples.map((example) => ({ example, design: parseDesign(example.text) }))
-const cards = computed(() =>
-  examples.map(({ example, design }) => ({
-    example,
-    isSweep: design.fields.has('sweep'),
-    picture: svgUrl(schematicSvg(design, session.theme)),
-    words: [
-      example.name,
-      example.description,
-      ...design.blocks.map(({ definition }) => definition?.type),
-    ].join(' '),
-  })),
+const families = byFamily(
+  session.start.examples.map((example) => {
+    const design = parseDesign(example.text)
+    return {
+      example,
+      types: typesIn(design),
+      isSweep: design.fields.has('sweep'),
+      picture: computed(() => svgUrl(schematicSvg(design, session.theme))),
+    }
+  }),
 )
-const found = computed(() => cards.value.filter(({ words }) => hasWords(words, query.value)))
+const found = computed(() =>
+  families
+    .map(({ title, examples }) => ({
+      title,
+      examples: examples.filter(({ example, types }) =>
+        hasWords([title, example.name, example.description, ...types].join(' '), query.value),
+      ),
+    }))
+    .filter(({ examples }) => examples.length > 0),
+)
+
+function scrollTo(index: number): void {
+  document.getElementById(`family-${index}`)?.scrollIntoView()
+}
 </script>
 
 <template>
@@ -46,6 +58,14 @@ const found = computed(() => cards.value.filter(({ words }) => hasWords(words, q
         <li v-for="{ id, icon, label } in ACTIONS" :key="id">
           <button class="item" @click="commands.run(id)">
             <component :is="icon" class="link" /> {{ label }}
+          </button>
+        </li>
+      </ul>
+      <h2 v-if="found.length > 0" class="caption">Examples by family</h2>
+      <ul>
+        <li v-for="({ title, examples }, index) in found" :key="title">
+          <button class="item family" @click="scrollTo(index)">
+            <span class="fill">{{ title }}</span> <span class="muted figure">{{ examples.length }}</span>
           </button>
         </li>
       </ul>
@@ -72,17 +92,21 @@ const found = computed(() => cards.value.filter(({ words }) => hasWords(words, q
           placeholder="Search the examples"
         />
       </div>
-      <ul>
-        <li v-for="{ example, picture, isSweep } in found" :key="example.file">
-          <button class="card" @click="documents.openExample(example)">
-            <img :src="picture" alt="" />
-            <span class="row"
-              ><b class="fill clip">{{ example.name }}</b> <span v-if="isSweep" class="tag">sweep</span></span
-            >
-            <span class="muted">{{ example.description }}</span>
-          </button>
-        </li>
-      </ul>
+      <template v-for="({ title, examples }, index) in found" :key="title">
+        <h3 :id="`family-${index}`" class="caption">{{ title }}</h3>
+        <ul>
+          <li v-for="{ example, picture, isSweep } in examples" :key="example.file">
+            <button class="card" @click="documents.openExample(example)">
+              <img :src="picture.value" alt="" />
+              <span class="row"
+                ><b class="fill clip">{{ example.name }}</b>
+                <span v-if="isSweep" class="tag">sweep</span></span
+              >
+              <span class="muted">{{ example.description }}</span>
+            </button>
+          </li>
+        </ul>
+      </template>
       <p v-if="found.length === 0" class="empty">No example matches.</p>
     </section>
   </div>
@@ -91,7 +115,7 @@ const found = computed(() => cards.value.filter(({ words }) => hasWords(words, q
 <style scoped>
 .start {
   display: grid;
-  grid-template: minmax(0, 1fr) / 272px 1fr;
+  grid-template: minmax(0, 1fr) / 296px 1fr;
 }
 .side {
   gap: 18px;
@@ -107,8 +131,16 @@ const found = computed(() => cards.value.filter(({ words }) => hasWords(words, q
 .side .item {
   min-height: 30px;
 }
-.caption {
+.side .family {
+  min-height: 26px;
+  text-align: left;
+}
+.side .caption {
   margin-bottom: -12px;
+}
+.gallery .caption {
+  margin: 8px 0 -4px;
+  scroll-margin: 16px;
 }
 .none {
   padding: 2px 8px;

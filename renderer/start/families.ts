@@ -1,0 +1,30 @@
+import { BLOCK_GROUPS } from '../../core/blocks/registry/index.ts'
+import type { Design } from '../../core/design/design.ts'
+import { axesOf } from '../../core/explore/space.ts'
+
+/** The examples come with those first that a newcomer should see first. */
+const FEATURED = 3
+
+/** The types of a design's blocks, and those that its sweep puts in their place. */
+export function typesIn(design: Design): string[] {
+  const swept = axesOf(design).flatMap(({ path, values }) =>
+    path.endsWith('.type') ? values.split(',') : [],
+  )
+  return [...design.blocks.flatMap(({ definition }) => definition?.type ?? []), ...swept]
+}
+
+/** Examples under the palette's headings. Each is about its rarest block: the one that the fewest others have. */
+export function byFamily<Example extends { types: string[] }>(
+  examples: Example[],
+): { title: string; examples: Example[] }[] {
+  const uses = (type: string): number => examples.filter(({ types }) => types.includes(type)).length
+  const subjectOf = ({ types }: Example): string => types.toSorted((x, y) => uses(x) - uses(y))[0]
+  const rest = Map.groupBy(examples.slice(FEATURED), subjectOf)
+  return [
+    { title: 'Start here', examples: examples.slice(0, FEATURED) },
+    ...BLOCK_GROUPS.map(({ title, blocks }) => ({
+      title,
+      examples: blocks.flatMap(({ type }) => rest.get(type) ?? []),
+    })),
+  ]
+}
