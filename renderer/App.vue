@@ -10,6 +10,7 @@ import VariantsDialog from './files/VariantsDialog.vue'
 import { useRuns } from './results/runs.ts'
 import CommandPalette from './shell/CommandPalette.vue'
 import { useCommands } from './shell/commands.ts'
+import { ignoreStrayClicks } from './shell/double-click.ts'
 import NoticeLayer from './shell/NoticeLayer.vue'
 import { useNotices } from './shell/notices.ts'
 import { useSession } from './shell/session.ts'
@@ -28,6 +29,7 @@ const shown = computed(() => (session.openRun === undefined ? session.view : 'ru
 const isDropping = ref(false)
 
 recoverWork()
+ignoreStrayClicks()
 window.addEventListener('keydown', commands.onKey, { capture: true })
 
 /** Commands and other studios may have been at work meanwhile. */
@@ -92,7 +94,7 @@ async function onDrop({ dataTransfer }: DragEvent): Promise<void> {
     <FileDialog v-if="files.choosing" :choice="files.choosing" @done="files.choosing.done" />
     <NoticeLayer />
     <div v-if="isDropping" class="drop" @dragleave="isDropping = false" @drop.prevent="onDrop">
-      Drop a design, an ONNX model, or a SCALE-Sim configuration with its topology
+      Drop a design, an operand, an ONNX model, or a SCALE-Sim configuration with its topology
     </div>
   </div>
 </template>

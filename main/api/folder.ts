@@ -4,6 +4,7 @@ import { decodeText } from '../../core/formats/decode.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { InputError } from '../../core/problems.ts'
 import { sha256 } from '../../db/packing.ts'
+import { EXAMPLES_FOLDER } from '../service/examples.ts'
 import { confine, isInside, readBytes, writeAtomically } from '../service/files.ts'
 import type { Incoming } from './importing.ts'
 import type { Arguments, DesignFile, Folder } from './types.ts'
@@ -59,13 +60,36 @@ export class StudioFolder {
     }
   }
 
-  async write({ path: given, text, stamp, overwrite }: Arguments<'writeDesign'>): Promise<DesignFile | null> {
+  async write({
+    path: given,
+    text,
+    stamp,
+    overwrite,
+    exampleFiles = [],
+  }: Arguments<'writeDesign'>): Promise<DesignFile | null> {
     const path = this.locate(given)
     if (stamp === null && !DESIGN_NAME.test(path))
       throw new InputError("a design's name ends in .yaml, .yml or .json", { file: path })
     if (!overwrite && existsSync(path) && sha256(readBytes(path, LIMITS.textFileBytes)) !== stamp) return null
+    for (const name of exampleFiles) {
+      const [original, copy] = [join(EXAMPLES_FOLDER, name), this.locate(join(dirname(path), name))]
+      if (existsSync(original) && !existsSync(copy))
+        await writeAtomically(copy, readBytes(original, LIMITS.dataFileBytes))
+    }
     await writeAtomically(path, text)
     return { path, text, stamp: sha256(text) }
+  }
+
+  /** A browser does not say where a dropped file lies, so a design can name only a copy. It replaces no other file. */
+  async keep({ name, base64 }: Arguments<'keepOperand'>): Promise<string> {
+    const bytes = Buffer.from(base64, 'base64')
+    for (let number = 1; ; number++) {
+      const path = this.locate(number === 1 ? name : name.replace('.', `-${number}.`))
+      const old = statSync(path, { throwIfNoEntry: false })
+      if (!old) await writeAtomically(path, bytes)
+      if (!old || (old.isFile() && old.size === bytes.length && bytes.equals(readBytes(path, old.size))))
+        return path
+    }
   }
 
   incoming(file: Arguments<'importFiles'>['files'][number]): Incoming {

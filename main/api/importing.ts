@@ -35,8 +35,9 @@ export function importFiles(files: Incoming[]): Imported {
   if (ending('.onnx')) return { kind: 'workload', name, ...readOnnx(first.bytes, name) }
   if (ending('.yaml', '.yml', '.json'))
     return { kind: 'design', name, text: asText(first).text, warnings: [] }
-  const kinds = 'a design (.yaml, .json), an ONNX model or SCALE-Sim files (.cfg, .csv)'
-  throw new InputError(`expected ${kinds}; pick an operand file with the + of an op in the workload`, {
+  const kinds =
+    'a design (.yaml, .json), an ONNX model, SCALE-Sim files (.cfg, .csv) or an operand (.mtx, .npy, .png)'
+  throw new InputError(`expected ${kinds}`, {
     file: name,
   })
 }

@@ -11,6 +11,8 @@ const path = z
   .min(1)
   .max(4096)
   .regex(/^[^\0]*$/)
+/** A file's name without a folder. */
+const fileName = path.regex(/^[^./\\][^/\\:]*$/)
 const text = z.string().max(LIMITS.textFileBytes)
 const mode = z.enum(['estimate', 'simulate'])
 const seed = z
@@ -30,8 +32,16 @@ export const ARGUMENTS = {
 
   listFolder: z.strictObject({ path }),
   readDesign: z.strictObject({ path }),
-  /** `stamp` is that of the file when it was read, or null where there should be no file yet. */
-  writeDesign: z.strictObject({ path, text, stamp: word.nullable(), overwrite: z.boolean() }),
+  writeDesign: z.strictObject({
+    path,
+    text,
+    /** That of the file when it was read, or null where there should be no file yet. */
+    stamp: word.nullable(),
+    overwrite: z.boolean(),
+    /** Files of the examples, to copy beside it. */
+    exampleFiles: z.array(fileName).max(LIMITS.ops).optional(),
+  }),
+  keepOperand: z.strictObject({ name: fileName.regex(/\.(mtx|gz|tsv|npy|png)$/i), base64: z.string() }),
   importFiles: z.strictObject({
     files: z
       .array(z.union([z.strictObject({ path }), z.strictObject({ name: path, base64: z.string() })]))
@@ -66,6 +76,7 @@ export const ARGUMENTS = {
   removeRuns: z.strictObject({ ids }),
   restoreRuns: z.strictObject({ ids }),
   exportRuns: z.strictObject({ ids: ids.min(1), format: z.enum(['csv', 'ops-csv', 'json', 'html', 'md']) }),
+  outputs: z.strictObject({ id }),
   exportOutputs: z.strictObject({ id, extension: z.enum(['.npy', '.csv', '.mtx']) }),
 
   inside: z.strictObject({ source, block: word }),

@@ -4,6 +4,7 @@ import { technologyFromJson } from '../../core/cost/technologies.ts'
 import { count } from '../../core/design/display.ts'
 import { writeOperandFile } from '../../core/formats/operand-file.ts'
 import type { ReportRun } from '../../core/formats/report/index.ts'
+import { previewOutputs } from '../../core/formats/report/outputs.ts'
 import { opsCsv, runsCsv } from '../../core/formats/runs-csv.ts'
 import { InputError } from '../../core/problems.ts'
 import type { SavedRun } from '../../db/records.ts'
@@ -70,6 +71,7 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
     listFolder: async ({ path }) => files.list(path),
     readDesign: async ({ path }) => files.read(path),
     writeDesign: (args) => files.write(args),
+    keepOperand: (args) => files.keep(args),
     importFiles: async (args, control) =>
       chores.run(
         'importFiles',
@@ -113,6 +115,8 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
       const results = ids.map((id) => runs.result(id))
       return format === 'json' ? `${JSON.stringify(results, null, 2)}\n` : opsCsv(results)
     },
+    outputs: async ({ id }, control) =>
+      previewOutputs(await workbench.rerun(id, control, { save: false, outputs: true })),
     async exportOutputs({ id, extension }, control) {
       const archive: Record<string, Uint8Array> = {}
       await workbench.rerun(id, control, {

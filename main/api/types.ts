@@ -5,6 +5,7 @@ import type { Counts } from '../../core/blocks/schedule.ts'
 import type { UnitStructure } from '../../core/blocks/structure.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
 import type { ReportRun } from '../../core/formats/report/index.ts'
+import type { OutputPreview } from '../../core/formats/report/outputs.ts'
 import type { Problem } from '../../core/problems.ts'
 import type { Result } from '../../core/sim/result.ts'
 import type { OpEntry } from '../../core/workload/data.ts'
@@ -78,6 +79,8 @@ export interface Replies {
   readDesign: DesignFile
   /** Null where the file on disk is not the one expected, and so was left alone. */
   writeDesign: DesignFile | null
+  /** Where the copy lies. */
+  keepOperand: string
   importFiles: Imported
   variants: Variant[]
   saveVariant: Variant
@@ -92,6 +95,7 @@ export interface Replies {
   removeRuns: null
   restoreRuns: null
   exportRuns: string
+  outputs: OutputPreview[]
   /** A zip archive, in base 64. */
   exportOutputs: string
   inside: Inside

@@ -2,6 +2,7 @@ import { defineStore } from 'pinia'
 import { shallowRef } from 'vue'
 import { byteSize, count } from '../../core/design/display.ts'
 import { setField, withWorkload } from '../../core/design/edit-design.ts'
+import { operandSlots, setOperandFile } from '../../core/design/edit-files.ts'
 import { LIMITS } from '../../core/limits.ts'
 import { InputError } from '../../core/problems.ts'
 import type { Arguments, DesignFile, FileChoice } from '../../main/api/types.ts'
@@ -10,6 +11,7 @@ import { baseName, isUnsaved, titleOf, useDocuments, type OpenDesign } from '../
 import { useNotices } from '../shell/notices.ts'
 import { useSession } from '../shell/session.ts'
 import { fileName } from './download.ts'
+import { movedTo } from './moving.ts'
 import { folderOf, relativePath } from './paths.ts'
 
 type Upload = Arguments<'importFiles'>['files'][number]
@@ -17,6 +19,8 @@ type Upload = Arguments<'importFiles'>['files'][number]
 const DESIGNS = ['yaml', 'yml', 'json']
 const IMPORTS = ['onnx', 'cfg', 'csv']
 const OPERANDS = ['mtx', 'gz', 'csv', 'tsv', 'npy', 'png']
+/** A CSV file that is opened or dropped is taken for a topology. */
+const OPERAND_NAME = /\.(mtx|gz|tsv|npy|png)$/i
 /** What takes an imported network when no design is open. */
 const PLAIN_ARRAY = 'systole: 1\nblocks:\n  array: { type: systolic-array, rows: 32, cols: 32 }\n'
 
@@ -43,7 +47,7 @@ export const useFiles = defineStore('files', () => {
   }
 
   async function openPaths(paths: string[]): Promise<void> {
-    const isDesign = (path: string): boolean => !/\.(onnx|cfg|csv)$/i.test(path)
+    const isDesign = (path: string): boolean => !/\.(onnx|cfg|csv)$/i.test(path) && !OPERAND_NAME.test(path)
     for (const path of paths.filter(isDesign)) {
       const file = await api.readDesign({ path })
       documents.open({ ...file, title: baseName(file.path) })
@@ -61,7 +65,31 @@ export const useFiles = defineStore('files', () => {
   }
 
   async function bringIn(files: Upload[]): Promise<void> {
-    if (files.length === 0) return
+    for (const file of files.filter(isOperand)) await takeOperand(file)
+    const others = files.filter((file) => !isOperand(file))
+    if (others.length > 0) await importFiles(others)
+  }
+
+  async function takeOperand(file: Upload): Promise<void> {
+    const [document, name] = [documents.active, nameOf(file)]
+    const slots = document?.isReadable ? operandSlots(document.design) : []
+    if (!document || slots.length === 0)
+      throw new InputError('this is an operand; first open a design with a list of ops', { file: name })
+    const options = slots.map(({ label }) => label)
+    const answer = await notices.ask({
+      title: `Use ${name} in ${titleOf(document)}`,
+      text: 'path' in file ? undefined : 'A copy goes in the folder that the studio was started in.',
+      choices: ['Cancel', 'Use'],
+      input: { label: 'As the operand', value: options[0], options },
+    })
+    if (answer?.choice !== 'Use') return
+    const { op, operand } = slots[options.indexOf(answer.value)]
+    const path = 'path' in file ? file.path : await api.keepOperand(file)
+    documents.rewrite(document, setOperandFile(document.text, op, operand, asNamed(path)))
+    session.show('design')
+  }
+
+  async function importFiles(files: Upload[]): Promise<void> {
     const imported = await api.importFiles({ files })
     const { name, warnings } = imported
     if (imported.kind === 'design') documents.open({ title: name, text: imported.text, savedText: '' })
@@ -80,13 +108,15 @@ export const useFiles = defineStore('files', () => {
     if (warnings.length > 0)
       await notices.ask({
         title: `What Systole made of ${name}`,
-        text: warnings.join('\n\n'),
+        text: warnings.map((warning) => warning.replace(`${name}: `, '')).join('\n\n'),
         choices: ['OK'],
       })
   }
 
   async function browse(): Promise<void> {
-    await openPaths(await choose({ title: 'Open', extensions: [...DESIGNS, ...IMPORTS] }))
+    await openPaths(
+      await choose({ title: 'Open', extensions: [...new Set([...DESIGNS, ...IMPORTS, ...OPERANDS])] }),
+    )
   }
 
   async function browseImports(): Promise<void> {
@@ -110,9 +140,12 @@ export const useFiles = defineStore('files', () => {
     stamp: string | null,
     overwrite: boolean,
   ): Promise<boolean> {
-    const { text } = document
-    const written = await api.writeDesign({ path, text, stamp, overwrite })
+    const before = document.text
+    const isMoving = path !== document.path && document.isReadable
+    const { text, exampleFiles } = isMoving ? movedTo(path, document, session.start) : { text: before }
+    const written = await api.writeDesign({ path, text, stamp, overwrite, exampleFiles })
     if (written) {
+      if (document.text === before) documents.rewrite(document, text)
       Object.assign(document, {
         path: written.path,
         stamp: written.stamp,
@@ -211,6 +244,14 @@ export const useFiles = defineStore('files', () => {
     noticeChanges,
   }
 })
+
+function nameOf(file: Upload): string {
+  return 'path' in file ? baseName(file.path) : file.name
+}
+
+function isOperand(file: Upload): boolean {
+  return OPERAND_NAME.test(nameOf(file))
+}
 
 async function upload(file: File): Promise<Upload> {
   // Base 64 takes four bytes for three, and the rest of the request needs some room.

@@ -14,3 +14,14 @@ export function relativePath(folder: string, file: string): string {
   while (shared < from.length && from[shared] === to[shared]) shared++
   return [...from.slice(shared).map(() => '..'), ...to.slice(shared)].join('/')
 }
+
+/** The file that a name stands for in a folder. */
+export function resolvePath(folder: string, name: string): string {
+  if (/^([a-z]:)?[\\/]/i.test(name)) return name
+  const parts = folder.replace(/[\\/]$/, '').split(SEPARATOR)
+  for (const part of name.split(SEPARATOR)) {
+    if (part === '..') parts.pop()
+    else if (part !== '.') parts.push(part)
+  }
+  return parts.join('/')
+}

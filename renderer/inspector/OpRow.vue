@@ -4,6 +4,7 @@ import { computed, nextTick, ref, useTemplateRef } from 'vue'
 import { opFields } from '../../core/design/assist.ts'
 import { count, percent } from '../../core/design/display.ts'
 import { removeIn, setIn } from '../../core/design/edit.ts'
+import { setOperandFile } from '../../core/design/edit-files.ts'
 import { inline, typedValue } from '../../core/design/edit-text.ts'
 import { isMapping, type Located } from '../../core/design/source.ts'
 import { matchName } from '../../core/names.ts'
@@ -63,17 +64,9 @@ async function ask(name: string): Promise<void> {
   setTimeout(() => [...(row.value?.querySelectorAll('input') ?? [])].at(-1)?.focus(), 50)
 }
 
-/** The file gives the sizes, so those that are written go. */
 async function pickFile(name: string): Promise<void> {
   const file = await files.browseOperand()
-  if (file === undefined) return
-  const sizes = Object.entries(definition.value?.fields ?? {}).filter(([, { absent }]) =>
-    absent?.startsWith('taken from'),
-  )
-  const { path } = props.item
-  editing.apply((text) =>
-    sizes.reduce((rest, [size]) => removeIn(rest, [...path, size]), setIn(text, [...path, name], file)),
-  )
+  if (file !== undefined) editing.apply((text) => setOperandFile(text, props.item, name, file))
 }
 </script>
 

@@ -18,6 +18,7 @@ import IconButton from '../ui/IconButton.vue'
 import NoticeLine from '../ui/NoticeLine.vue'
 import { exportItems } from './exports.ts'
 import OpEvidence from './OpEvidence.vue'
+import OutputsCard from './OutputsCard.vue'
 import { useRuns } from './runs.ts'
 import RunTotals from './RunTotals.vue'
 import RunVerdict from './RunVerdict.vue'
@@ -137,6 +138,7 @@ const typed = ({ target }: Event): string => (target instanceof HTMLInputElement
         </section>
         <TimelineCard :result="detail.result" />
         <OpEvidence :ops="detail.result.ops" />
+        <OutputsCard v-if="summary.mode === 'simulate'" :id />
         <div class="cards">
           <div v-if="charts.area || charts.energy" class="stack">
             <ChartCard title="Area by block" :chart="charts.area" :height="100" />

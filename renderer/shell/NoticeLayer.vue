@@ -41,7 +41,11 @@ function act(toast: (typeof notices.toasts)[number]): unknown {
   >
     <p v-if="notices.question.text" class="muted lines">{{ notices.question.text }}</p>
     <label v-if="notices.question.input" class="row">
-      {{ notices.question.input.label }} <input v-model="value" class="fill" required maxlength="200" />
+      {{ notices.question.input.label }}
+      <select v-if="notices.question.input.options" v-model="value" class="fill">
+        <option v-for="option in notices.question.input.options" :key="option">{{ option }}</option>
+      </select>
+      <input v-else v-model="value" class="fill" required maxlength="200" />
     </label>
     <template #actions>
       <button

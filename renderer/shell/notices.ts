@@ -13,8 +13,8 @@ interface Question {
   text?: string
   /** The last is the default. */
   choices: string[]
-  /** Present when some text is asked for. */
-  input?: { label: string; value: string }
+  /** Present when some text, or one of some options, is asked for. */
+  input?: { label: string; value: string; options?: string[] }
 }
 
 interface Answer {
@@ -60,11 +60,14 @@ export const useNotices = defineStore('notices', () => {
   return { toasts, question, tell, fail, dismiss, ask }
 })
 
-/** An error in a sentence, without the full path that a terminal would show. */
+/** An error in a sentence, without the full path or the options that a terminal would show. */
 export function explain(error: unknown): string {
   if (!(error instanceof InputError)) return messageOf(error)
   const problems = error.problems.filter(({ severity }) => severity === 'error')
   const [{ file, line, message }] = problems.length > 0 ? problems : error.problems
   const place = [file?.split(/[\\/]/).at(-1), line && `line ${line}`].filter(Boolean).join(', ')
-  return `${place && `${place}: `}${message}${problems.length > 1 ? ` (and ${problems.length - 1} more)` : ''}`
+  const advice = message
+    .replace('use --mode estimate', 'estimate it instead')
+    .replace(/raise it with (--[\w-]+)/, 'raise the limit on the command line, with systole run $1')
+  return `${place && `${place}: `}${advice}${problems.length > 1 ? ` (and ${problems.length - 1} more)` : ''}`
 }

@@ -109,6 +109,17 @@ describe('the web front', () => {
     expect((await send('/api/start', signedIn, '{')).status).toBe(400)
   })
 
+  it('copies a file only under a plain name', async () => {
+    const design = { path: 'copy.yaml', text: '', stamp: null, overwrite: false }
+    const replies = await Promise.all([
+      call('keepOperand', { name: '../other.mtx', base64: '' }),
+      call('keepOperand', { name: 'script.js', base64: '' }),
+      call('writeDesign', { ...design, exampleFiles: ['../package.json'] }),
+    ])
+    for (const reply of replies)
+      expect(reply.failure?.message).toMatch(/keepOperand.name|writeDesign.exampleFiles/)
+  })
+
   it.each(['..', 'link', top])('reaches no file outside its folder by way of %s', async (way) => {
     const text = `systole: 1\nblocks: { x: { type: systolic-array } }\nworkload: [{ op: gemm, n: 2, a: ${JSON.stringify(`${way}/other.csv`)} }]`
     const replies = await Promise.all([

@@ -1,0 +1,54 @@
+// Edits to the files that a design names.
+import { matchName } from '../names.ts'
+import { OPS } from '../workload/ops/index.ts'
+import type { Design } from './design.ts'
+import { removeIn, setIn } from './edit.ts'
+import { parseDesign } from './parse.ts'
+import { isMapping, type Located } from './source.ts'
+
+const FILE_NAME = /\.(ya?ml|json|onnx|mtx|gz|csv|tsv|txt|npy|png)$/i
+
+/** An operand that an op of the workload takes. */
+export interface OperandSlot {
+  op: Located
+  operand: string
+  label: string
+}
+
+export function operandSlots({ fields }: Design): OperandSlot[] {
+  return (fields.get('workload')?.items() ?? []).flatMap((op, index) => {
+    const entry = isMapping(op.value) ? op.value : {}
+    return Object.keys(definitionOf(op)?.operands ?? {}).map((operand) => ({
+      op,
+      operand,
+      label: `${entry.name ?? `${entry.op}${index + 1}`}.${operand}`,
+    }))
+  })
+}
+
+/** The file gives the sizes, so those that are written go. */
+export function setOperandFile(text: string, op: Located, operand: string, file: string): string {
+  return Object.entries(definitionOf(op)?.fields ?? {})
+    .filter(([name, { absent }]) => name !== operand && absent?.startsWith('taken from'))
+    .reduce((rest, [size]) => removeIn(rest, [...op.path, size]), setIn(text, [...op.path, operand], file))
+}
+
+/** Changes the name of each file: the technology's, the workload's and the operands'. */
+export function renameFiles(text: string, rename: (name: string) => string): string {
+  const design = parseDesign(text)
+  const operands = operandSlots(design).map(
+    ({ op, operand }) => op.entries()?.find(([key]) => matchName(key, [operand]))?.[1],
+  )
+  return [design.fields.get('technology'), design.fields.get('workload'), ...operands].reduce(
+    (rest, written) => {
+      if (typeof written?.value !== 'string' || !FILE_NAME.test(written.value)) return rest
+      const name = rename(written.value)
+      return name === written.value ? rest : setIn(rest, written.path, name)
+    },
+    text,
+  )
+}
+
+function definitionOf({ value }: Located): (typeof OPS)[number] | undefined {
+  return OPS.find(({ op }) => isMapping(value) && matchName(String(value.op), [op]))
+}
