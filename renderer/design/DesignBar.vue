@@ -1,5 +1,6 @@
 <script setup lang="ts">
 import { ChartScatter, Play, Plus, Redo2, Save, Undo2, X } from '@lucide/vue'
+import { nextTick, useTemplateRef, watch } from 'vue'
 import { useFiles } from '../files/files.ts'
 import { useRunner } from '../results/runner.ts'
 import { useCommands } from '../shell/commands.ts'
@@ -7,16 +8,27 @@ import { keysText } from '../shell/keys.ts'
 import IconButton from '../ui/IconButton.vue'
 import { isUnsaved, titleOf, useDocuments } from './documents.ts'
 
+const props = defineProps<{ isShown: boolean }>()
 const [documents, files, commands, runner] = [useDocuments(), useFiles(), useCommands(), useRunner()]
+const tabs = useTemplateRef('tabs')
+
+watch(
+  [() => props.isShown, () => documents.active],
+  async () => {
+    await nextTick()
+    tabs.value?.querySelector('.current')?.scrollIntoView({ block: 'nearest', inline: 'nearest' })
+  },
+  { immediate: true },
+)
 </script>
 
 <template>
   <div class="bar">
-    <ul aria-label="Open designs">
+    <ul ref="tabs" aria-label="Open designs">
       <li v-for="open in documents.all" :key="open.model.id" :class="{ current: open === documents.active }">
         <button
           class="row name"
-          :title="open.path"
+          :title="open.path ?? open.title"
           :aria-current="open === documents.active"
           @click="documents.activate(open)"
           @auxclick.middle="files.close(open)"
@@ -74,6 +86,7 @@ ul {
   gap: 2px;
   min-width: 0;
   overflow-x: auto;
+  scrollbar-width: thin;
 }
 li {
   display: flex;
@@ -86,6 +99,9 @@ li:hover,
 li.current {
   color: var(--text);
   background: var(--hover);
+}
+li.current {
+  flex: none;
 }
 .name {
   flex: 1;

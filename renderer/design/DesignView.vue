@@ -28,8 +28,8 @@ const below = ref<'Workload' | 'Problems' | 'Results'>('Workload')
 const [text, schematic] = [useTemplateRef('text'), useTemplateRef('schematic')]
 
 watch(
-  () => documents.active?.lastRun,
-  (id) => (below.value = id === undefined ? 'Workload' : 'Results'),
+  [() => documents.active?.lastRun, () => documents.active?.unfinished],
+  ([id, unfinished]) => (below.value = id === undefined && !unfinished ? 'Workload' : 'Results'),
 )
 // A broken design shows why, and goes back to what was there once it is mended.
 let beforeErrors = below.value
@@ -52,7 +52,7 @@ async function goTo(place: Place): Promise<void> {
 <template>
   <div class="column fill">
     <h1 class="hidden">Design {{ documents.title }}</h1>
-    <DesignBar />
+    <DesignBar :is-shown />
     <NoticeLine v-if="documents.active?.hasChangedOnDisk" tone="warning" class="banner">
       The file has changed on disk since you opened it.
       <template #actions><button class="button" @click="files.revert()">Load it</button></template>

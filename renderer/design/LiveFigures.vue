@@ -11,7 +11,10 @@ const [live, runs, documents] = [useLive(), useRuns(), useDocuments()]
 const last = computed(
   () =>
     runs.byId.get(documents.active?.lastRun ?? 0) ??
-    runs.all.findLast(({ design, sweep }) => design === live.result?.design && sweep === null),
+    // Designs without a name have nothing to do with one another.
+    runs.all.findLast(
+      ({ design, sweep }) => design === live.result?.design && design !== 'untitled' && sweep === null,
+    ),
 )
 
 const figures = computed(() => {

@@ -32,6 +32,8 @@ export interface OpenDesign extends Draft {
   isReadable: boolean
   hasChangedOnDisk?: boolean
   lastRun?: number
+  /** Why the latest run was not saved, if it was not. */
+  unfinished?: { title: string; reason?: string }
 }
 
 const EMPTY = `systole: 1

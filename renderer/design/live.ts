@@ -1,5 +1,6 @@
 import { defineStore } from 'pinia'
 import { computed, ref, shallowRef, watch } from 'vue'
+import type { Located } from '../../core/design/source.ts'
 import type { Problem } from '../../core/problems.ts'
 import type { Result } from '../../core/sim/result.ts'
 import type { Replies } from '../../main/api/types.ts'
@@ -53,5 +54,12 @@ export const useLive = defineStore('live', () => {
     immediate: true,
   })
 
-  return { result, problems, errors, isStale, refresh }
+  /** The error in a value that is written in the text, less the name that it starts with. */
+  function errorIn(written: Located | undefined): string | undefined {
+    const { line, column } = written?.place ?? {}
+    const error = errors.value.find((other) => other.line === line && other.column === column)
+    return written && error?.message.replace(/^[\w.-]+: /, '')
+  }
+
+  return { result, problems, errors, isStale, refresh, errorIn }
 })

@@ -193,6 +193,8 @@ export function drawLabels(pen: Pen, camera: Camera, layout: Layout, theme: Them
     const isFedFromAbove = layout.links.some(
       (link) => link.kind === 'wire' && link.to[0] === name && topOf(link.from[0]) < top,
     )
+    // The levels of a tree are named once they lie far enough apart for a line of text each.
+    if (isFedFromAbove && bottom - top < 8) return
     write(label, [
       ...(isFedFromAbove ? [...beside, ...over] : [...over, ...beside]),
       [left, bottom + 12, 0],

@@ -7,12 +7,13 @@ import { wireRefusal } from '../../core/design/wiring.ts'
 import { writtenName } from '../../core/formats/report/diagram.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useEditing, wireId } from '../design/editing.ts'
+import { useLive } from '../design/live.ts'
 import BlockGlyph from '../ui/BlockGlyph.vue'
 import IconButton from '../ui/IconButton.vue'
 import ParamField from './ParamField.vue'
 
 const props = defineProps<{ block: BlockEntry }>()
-const [documents, editing] = [useDocuments(), useEditing()]
+const [documents, editing, live] = [useDocuments(), useEditing(), useLive()]
 const definition = computed(() => props.block.definition)
 
 /** Each port with its wires, and the ports that it could be wired to. */
@@ -83,6 +84,7 @@ function rename({ target }: Event): void {
       :name
       :param
       :written="block.params.get(writtenName(block, name) ?? '')?.asTyped"
+      :error="live.errorIn(block.params.get(writtenName(block, name) ?? ''))"
       @set="editing.apply((text) => setParameter(text, block.id, name, $event))"
     />
     <h3 class="caption">Wires</h3>

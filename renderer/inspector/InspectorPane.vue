@@ -11,6 +11,7 @@ import ParamField from './ParamField.vue'
 
 const [documents, editing, live] = [useDocuments(), useEditing(), useLive()]
 const block = computed(() => documents.design.blocks.find(({ id }) => id === editing.selected[0]))
+const description = computed(() => documents.design.fields.get('description')?.value)
 const params = designParams()
 </script>
 
@@ -24,6 +25,7 @@ const params = designParams()
       <template v-else>
         <div>
           <h2>Design</h2>
+          <p v-if="typeof description === 'string'" class="description">{{ description }}</p>
           <p class="muted">Select a block to edit it. Double-click one to look inside.</p>
         </div>
         <ParamField
@@ -32,6 +34,7 @@ const params = designParams()
           :name
           :param
           :written="documents.design.fields.get(name)?.asTyped"
+          :error="live.errorIn(documents.design.fields.get(name))"
           @set="editing.apply((text) => setField(text, name, $event))"
         />
         <NoticeLine v-for="note in live.result?.notes" :key="note" tone="info" class="small muted">{{
@@ -43,6 +46,9 @@ const params = designParams()
 </template>
 
 <style scoped>
+.description {
+  margin: 2px 0 4px;
+}
 h2 {
   font-size: 14px;
 }

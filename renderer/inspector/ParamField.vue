@@ -5,7 +5,8 @@ import type { Param } from '../../core/design/params.ts'
 import { matchName } from '../../core/names.ts'
 import { Refusal } from '../../core/problems.ts'
 
-const props = defineProps<{ name: string; param: Param; written: unknown }>()
+/** `error` is what the loader says of the written value, which knows more than the declaration. */
+const props = defineProps<{ name: string; param: Param; written: unknown; error?: string }>()
 /** Undefined takes the parameter out of the text, which leaves it at its default. */
 const emit = defineEmits<{ set: [value: unknown] }>()
 const id = useId()
@@ -32,6 +33,8 @@ const refusal = computed(() => {
   }
 })
 
+const complaint = computed(() => refusal.value ?? (typed.value === current.value ? props.error : undefined))
+
 function commit(): void {
   if (refusal.value || typed.value === current.value) return
   emit('set', typed.value.trim() === '' ? undefined : typedValue(typed.value))
@@ -56,7 +59,7 @@ function nudge(event: KeyboardEvent, step: number): void {
       :id
       v-model="typed"
       :class="{ muted: typed === '' }"
-      :aria-invalid="refusal !== undefined"
+      :aria-invalid="complaint !== undefined"
       :aria-describedby="`${id}-help`"
       @change="commit"
     >
@@ -75,7 +78,7 @@ function nudge(event: KeyboardEvent, step: number): void {
       autocomplete="off"
       :placeholder="fallback"
       :list="param.options && `${id}-options`"
-      :aria-invalid="refusal !== undefined"
+      :aria-invalid="complaint !== undefined"
       :aria-describedby="`${id}-help`"
       @change="commit"
       @keydown.up="nudge($event, 1)"
@@ -85,9 +88,9 @@ function nudge(event: KeyboardEvent, step: number): void {
     <datalist v-if="!isList && param.options" :id="`${id}-options`">
       <option v-for="option in param.options" :key="option" :value="option" />
     </datalist>
-    <p :id="`${id}-help`" class="small" :class="refusal ? 'danger' : 'muted'">
-      {{ refusal ?? param.help }}
-      <template v-if="!refusal && !isList && param.kind !== 'text'">Takes {{ param.accepts }}.</template>
+    <p :id="`${id}-help`" class="small" :class="complaint ? 'danger' : 'muted'">
+      {{ complaint ?? param.help }}
+      <template v-if="!complaint && !isList && param.kind !== 'text'">Takes {{ param.accepts }}.</template>
     </p>
   </div>
 </template>

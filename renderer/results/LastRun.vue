@@ -4,11 +4,13 @@ import { api } from '../api/client.ts'
 import { useLoaded } from '../api/loaded.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useSession } from '../shell/session.ts'
+import NoticeLine from '../ui/NoticeLine.vue'
 import { useRuns } from './runs.ts'
 import RunTotals from './RunTotals.vue'
 import RunVerdict from './RunVerdict.vue'
 
 const [documents, session, runs] = [useDocuments(), useSession(), useRuns()]
+const unfinished = computed(() => documents.active?.unfinished)
 const id = computed(() => runs.byId.get(documents.active?.lastRun ?? 0)?.id)
 const { value: detail, failure } = useLoaded(
   () => id.value,
@@ -17,7 +19,13 @@ const { value: detail, failure } = useLoaded(
 </script>
 
 <template>
-  <div v-if="detail" class="last fill">
+  <div v-if="unfinished" class="stack fill scroll padded" role="alert">
+    <NoticeLine :tone="unfinished.reason ? 'danger' : 'info'">
+      <b>{{ unfinished.title }}, and nothing was saved.</b>
+      <p>{{ unfinished.reason }}</p>
+    </NoticeLine>
+  </div>
+  <div v-else-if="detail" class="last fill">
     <div class="stack scroll actions">
       <h2>Run #{{ detail.summary.id }} is saved</h2>
       <button class="button" @click="session.openRun = id">Full results</button>
@@ -44,6 +52,9 @@ const { value: detail, failure } = useLoaded(
   width: 180px;
   padding: 8px;
   border-right: 1px solid var(--line);
+}
+b {
+  font-weight: 600;
 }
 h2 {
   padding: 4px;

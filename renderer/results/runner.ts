@@ -1,11 +1,12 @@
 import { defineStore } from 'pinia'
 import { ref } from 'vue'
-import { InputError } from '../../core/problems.ts'
+import { Cancelled, InputError } from '../../core/problems.ts'
 import type { Mode } from '../../core/sim/result.ts'
 import { api, bytesOf } from '../api/client.ts'
 import { sourceOf, useDocuments } from '../design/documents.ts'
+import { useEditing } from '../design/editing.ts'
 import { download } from '../files/download.ts'
-import { useNotices } from '../shell/notices.ts'
+import { explain, useNotices } from '../shell/notices.ts'
 import { useSession } from '../shell/session.ts'
 import { useWork } from '../shell/work.ts'
 import { useRuns } from './runs.ts'
@@ -21,12 +22,18 @@ export const useRunner = defineStore('runner', () => {
     useNotices(),
     useSession(),
   ]
+  const editing = useEditing()
   const seed = ref(1)
   const isRunning = ref(false)
 
   async function run(mode: Mode): Promise<void> {
     const document = documents.active
     if (!document || isRunning.value) return
+    const isInSight = (): boolean =>
+      session.view === 'design' &&
+      session.openRun === undefined &&
+      documents.active === document &&
+      editing.inside === undefined
     isRunning.value = true
     try {
       const title = `${mode === 'simulate' ? 'Simulating' : 'Estimating'} ${documents.title}`
@@ -36,13 +43,18 @@ export const useRunner = defineStore('runner', () => {
       await runs.refresh()
       const id = result.run ?? undefined
       document.lastRun = id
-      const isInSight =
-        session.view === 'design' && session.openRun === undefined && documents.active === document
-      if (!isInSight)
+      document.unfinished = undefined
+      if (!isInSight())
         notices.tell({
           text: `Run #${id} is saved.`,
           action: { label: 'Open', run: () => (session.openRun = id) },
         })
+    } catch (error) {
+      document.unfinished =
+        error instanceof Cancelled
+          ? { title: 'The run was cancelled' }
+          : { title: 'The run could not finish', reason: explain(error) }
+      if (!isInSight()) notices.fail(error)
     } finally {
       isRunning.value = false
     }

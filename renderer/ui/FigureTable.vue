@@ -10,7 +10,7 @@ const rows = computed(() => props.table.rows.slice(0, limit.value))
 
 <template>
   <div class="scroll" role="group" :aria-label="label" tabindex="0">
-    <table>
+    <table :class="{ pairs: table.headers.length === 2 && table.wordColumns === 2 }">
       <thead>
         <tr>
           <th
@@ -35,3 +35,9 @@ const rows = computed(() => props.table.rows.slice(0, limit.value))
     </button>
   </div>
 </template>
+
+<style scoped>
+.pairs th:first-child {
+  width: 180px;
+}
+</style>

@@ -187,13 +187,7 @@ it('takes a dropped topology as the workload, and an operand from a file', async
   const outputs = Object.values(unzipSync(await studio.exported('Outputs as .csv')))
   expect(Buffer.from(outputs[0]).toString()).toMatch(new RegExp(`^${1 * 2 + 2 * 11 + 3 * 23 + 4 * 41},`))
 
-  const dataTransfer = await page.evaluateHandle(() => {
-    const transfer = new DataTransfer()
-    transfer.items.add(new File(['Layer, M, N, K,\nfirst, 8, 8, 8,\nsecond, 4, 4, 4,\n'], 'net.csv'))
-    return transfer
-  })
-  await page.dispatchEvent('main', 'dragover', { dataTransfer })
-  await page.getByText('Drop a design').dispatchEvent('drop', { dataTransfer })
+  await studio.drop('net.csv', 'Layer, M, N, K,\nfirst, 8, 8, 8,\nsecond, 4, 4, 4,\n')
   await studio.tab('Workload').click()
   await soon(() =>
     page

@@ -136,6 +136,19 @@ export class Studio {
     await this.page.mouse.up()
   }
 
+  async drop(name: string, text: string): Promise<void> {
+    const dataTransfer = await this.page.evaluateHandle(
+      (file) => {
+        const transfer = new DataTransfer()
+        transfer.items.add(new File([file.text], file.name))
+        return transfer
+      },
+      { name, text },
+    )
+    await this.page.dispatchEvent('main', 'dragover', { dataTransfer })
+    await this.page.getByText('Drop a design').dispatchEvent('drop', { dataTransfer })
+  }
+
   /** The file that an action downloads. */
   async downloaded(action: () => Promise<unknown>): Promise<Buffer> {
     const [download] = await Promise.all([this.page.waitForEvent('download'), action()])
