@@ -69,6 +69,8 @@ export interface Plan {
   tuned?: TunedStepping
   /** Where the work depends on the data: the schedule for what the machine found (iterations to converge). */
   reschedule?(outcome: Outcome): Schedule
+  /** For such work: the cycles after which the machine gives up. */
+  mostCycles?: number
   /** For a block that is lossy by design: the check that it is held to, in place of the op's own. */
   check?(operands: Tensors, outcome: Outcome): Check
 }

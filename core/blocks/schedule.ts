@@ -80,6 +80,10 @@ export interface Schedule {
   operations?: number
   /** The share of the block that works while it is not stalled, where that is not macs ÷ peak. */
   utilization?: number
+  /** The port of an operand that the results are written over, where one memory holds both. */
+  overwrites?: 'a' | 'b'
+  /** What a memory keeps for a port at one time, where that is less than all that must pass. */
+  keptBytes?: Partial<Record<DataPort, number>>
   stats?: Stats
   /** The block's own lanes of the timeline; a few hundred spans at most. */
   spans?: Span[]

@@ -139,7 +139,23 @@ export class SumReference {
     this.value = Number.isFinite(lost) ? total + lost : total
     const bound = (this.relativeBound(length) + 2 ** -53) * magnitude + this.absoluteBound(length)
     const mayOverflow = (magnitude + Math.abs(total)) / 2 + bound > greatestFloat(format)
-    this.tolerance = !Number.isFinite(total) ? 0 : mayOverflow ? Infinity : bound
+    if (Number.isFinite(total)) this.tolerance = mayOverflow ? Infinity : bound
+    else {
+      // Finite terms that overflow one way, beside terms of the other sign, give what the order of adding makes
+      // of them: either infinity, NaN, or in a fused unit even a number.
+      let [gains, losses, hasGain, hasLoss] = [0, 0, false, false]
+      for (let i = -2; i < length; i++) {
+        const left = Number(i < 0 ? [x, y][i + 2] : a[aStart + i])
+        const right = i < 0 ? 1 : Number(b[bStart + i])
+        hasGain ||= left * right > 0
+        hasLoss ||= left * right < 0
+        if (!Number.isFinite(left) || !Number.isFinite(right)) continue
+        gains += Math.max(0, left * right)
+        losses -= Math.min(0, left * right)
+      }
+      this.tolerance =
+        (gains > this.greatest && hasLoss) || (losses > this.greatest && hasGain) ? Infinity : 0
+    }
     if (Math.abs(total) > this.greatest && Number.isFinite(magnitude)) this.overflows++
   }
 }

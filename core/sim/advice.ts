@@ -1,9 +1,11 @@
+import type { DataPort } from '../blocks/schedule.ts'
 import { byteSize } from '../design/display.ts'
 import { DATA_PORTS } from '../design/system.ts'
 import { listOf } from '../names.ts'
 import type { Job } from './job.ts'
 import { strandedOperands } from './transport.ts'
 import type { Usage } from './usage.ts'
+import { narrowingsOf } from './vet.ts'
 
 /** Each message once, after the ops that gave it. */
 function byOps(usages: Usage[], messagesOf: (usage: Usage) => string[] | undefined): string[] {
@@ -30,14 +32,15 @@ export function warningsOf(job: Job, usages: Usage[]): string[] {
 /** A memory with nothing behind it must hold all that an op keeps there. */
 function overfullMemories(usages: Usage[]): string[] {
   const worst = new Map<string, { bytes: number; text: string }>()
-  for (const { step, hierarchy, memory } of usages) {
+  for (const { step, schedule, hierarchy, memory } of usages) {
+    const { overwrites, keptBytes } = schedule
     for (const [at, { block }] of hierarchy.levels.entries()) {
       const { capacityBytes } = block.hardware
       if (capacityBytes === 0 || capacityBytes === Infinity) continue
-      const bytes = DATA_PORTS.reduce(
-        (sum, port) => sum + (hierarchy.routes[port].at(-1) === at ? memory.compulsoryBytes[port] : 0),
-        0,
-      )
+      const kept = (port: DataPort): number =>
+        hierarchy.routes[port].at(-1) === at ? (keptBytes?.[port] ?? memory.compulsoryBytes[port]) : 0
+      const bytes =
+        kept('a') + kept('b') + kept('c') - (overwrites ? Math.min(kept(overwrites), kept('c')) : 0)
       if (bytes <= (worst.get(block.id)?.bytes ?? capacityBytes)) continue
       const cause = `${block.id} holds ${byteSize(capacityBytes)}, and ${step.op.name} keeps ${byteSize(bytes)} in it`
       worst.set(block.id, {
@@ -49,7 +52,7 @@ function overfullMemories(usages: Usage[]): string[] {
   return [...worst.values()].map(({ text }) => text)
 }
 
-export function notesOf({ system }: Job, usages: Usage[]): string[] {
+export function notesOf({ system, steps }: Job, usages: Usage[]): string[] {
   const ideal = new Set<string>()
   for (const { step, hierarchy, counts } of usages) {
     if (step.block.kind !== 'engine') continue
@@ -67,5 +70,10 @@ export function notesOf({ system }: Job, usages: Usage[]): string[] {
   for (const figure of ['area', 'energy'] as const) {
     if (missing[figure]) notes.push(`${name} gives no ${figure}: ${missing[figure]}`)
   }
-  return [...notes, ...byOps(usages, ({ schedule }) => schedule.notes)]
+  const byName = new Map(steps.map((step) => [step.op.name, step]))
+  const roundings = ({ step }: Usage): string[] =>
+    narrowingsOf(step, byName).map(
+      ({ from, made, taken }) => `${from} is rounded from ${made.name} to ${taken.name}`,
+    )
+  return [...notes, ...byOps(usages, roundings), ...byOps(usages, ({ schedule }) => schedule.notes)]
 }

@@ -3,6 +3,7 @@ import { BLOCKS } from '../blocks/registry/index.ts'
 import type { Problems } from '../design/reading.ts'
 import type { System, SystemBlock } from '../design/system.ts'
 import { listOf, matchName, quote, suggest } from '../names.ts'
+import type { NumberFormat } from '../numeric/format.ts'
 import { Refusal } from '../problems.ts'
 import type { Op } from '../workload/op.ts'
 import type { Step } from './job.ts'
@@ -48,14 +49,20 @@ function declares({ ops }: BlockDefinition, op: Op): boolean {
   return ops.includes(op.definition)
 }
 
+function wayToFormat({ params, ports }: BlockDefinition, { name, kind }: NumberFormat): string {
+  const param = ['format', 'input'].find((known) => Object.hasOwn(params, known))
+  if (param) return `set the block's ${param}`
+  return ports.some((port) => port.name === 'pe')
+    ? `wire a ${kind === 'float' ? 'float-mac' : 'mac'} with "input: ${name}" to its pe port`
+    : 'leave the format out'
+}
+
 function planOn({ hardware, definition }: SystemBlock, op: Op, clockHz: number): Plan {
   if (!hardware.plan) throw new TypeError(`${definition.type} declares ops and has no plan`)
   const plan = hardware.plan(op, clockHz)
   if (op.format && op.format.name !== plan.numerics.input.name) {
-    throw new Refusal(
-      `it works in ${plan.numerics.input.name}, and the op asks for ${op.format.name}`,
-      'format',
-    )
+    const cause = `it works in ${plan.numerics.input.name}, and the op asks for ${op.format.name}`
+    throw new Refusal(`${cause}; ${wayToFormat(definition, op.format)}`, 'format')
   }
   return plan
 }

@@ -1,7 +1,9 @@
 import type { Machine } from '../blocks/machine.ts'
 import type { Counts, Schedule } from '../blocks/schedule.ts'
+import { SIMULATION_LIMITS } from '../limits.ts'
 import { tensor, type Tensor } from '../numeric/tensor.ts'
 import { InputError, Refusal, RunFailure } from '../problems.ts'
+import { nonFiniteWarnings } from '../workload/checks.ts'
 import { dense, type Outcome, type Tensors } from '../workload/op.ts'
 import { OperandSource } from '../workload/operand-source.ts'
 import { assemble, DEFAULT_SEED } from './assemble.ts'
@@ -31,6 +33,8 @@ export interface SimulateOptions {
   tensors?: boolean
   /** False steps the readable machine even where there is a faster one. */
   tuned?: boolean
+  /** Stops an op whose work depends on the data after this many elements × cycles. Default: the usual limit. */
+  elementSteps?: number
   /** Called now and then with the cycles stepped since the last call. It throws to cancel. */
   progress?: (cycles: number) => void
 }
@@ -97,7 +101,10 @@ export class Simulation {
       schedule: plan.reschedule?.(outcome),
       stats: { ...outcome.stats, ...stats },
       check,
-      warnings: [...(outcome.warnings ?? []), ...warnings],
+      warnings: [
+        ...(outcome.warnings ?? []),
+        ...(warnings.length > 0 ? warnings : nonFiniteWarnings(operands, outcome.outputs)),
+      ],
       pictures,
       outputs: this.options.outputs ? outputValues(op, outcome.outputs) : undefined,
       tensors: this.options.tensors ? outcome.outputs : undefined,
@@ -112,7 +119,15 @@ export class Simulation {
       return { counts, outcome: plan.tuned.outcome(operands, sums) }
     }
     const machine = plan.machine(operands)
-    runMachine(machine, Math.ceil(REPORT_STEPS / elementsOf(plan)), progress)
+    const { elementSteps = SIMULATION_LIMITS.elementSteps } = this.options
+    const elements = elementsOf(plan)
+    // Other work is known beforehand, and has been held to the limit by then.
+    const allowed = plan.mostCycles === undefined ? Infinity : Math.ceil(elementSteps / elements)
+    runMachine(machine, Math.ceil(REPORT_STEPS / elements), allowed, progress)
+    if (!machine.done) {
+      const cause = `it has not converged within the limit of ${elementSteps.toExponential(1)} element-steps (${machine.status()})`
+      throw new RunFailure(`${cause}; loosen the tolerance, or raise the limit with --max-work`)
+    }
     return { counts: machine.counts(), outcome: machine.outcome() }
   }
 
@@ -122,10 +137,16 @@ export class Simulation {
   }
 }
 
-function runMachine(machine: Machine, cyclesPerReport: number, progress: (cycles: number) => void): void {
-  while (!machine.done) {
+function runMachine(
+  machine: Machine,
+  cyclesPerReport: number,
+  mostCycles: number,
+  progress: (cycles: number) => void,
+): void {
+  for (let left = mostCycles; left > 0 && !machine.done; left -= cyclesPerReport) {
+    const burst = Math.min(left, cyclesPerReport)
     let cycles = 0
-    for (; cycles < cyclesPerReport && !machine.done; cycles++) machine.step()
+    for (; cycles < burst && !machine.done; cycles++) machine.step()
     progress(cycles)
   }
 }

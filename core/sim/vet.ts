@@ -19,25 +19,43 @@ function holds(wide: NumberFormat, narrow: NumberFormat): boolean {
   return narrowWhole <= wideWhole && narrow.fractionBits <= wide.fractionBits
 }
 
+/** An earlier op's output that is taken, without `rescale`, in a format that does not hold all of its own. */
+interface Narrowing {
+  operand: string
+  from: string
+  made: NumberFormat
+  taken: NumberFormat
+}
+
+export function narrowingsOf({ op, plan }: Step, earlier: Map<string, Step>): Narrowing[] {
+  const narrowings: Narrowing[] = []
+  for (const operand in op.given) {
+    const given = op.given[operand]
+    if (given?.kind !== 'output' || op.rescale !== undefined) continue
+    const made = earlier.get(given.op)?.plan.numerics.accumulator
+    const taken = op.definition.addends?.includes(operand) ? plan.numerics.accumulator : plan.numerics.input
+    if (made && !holds(taken, made))
+      narrowings.push({ operand, from: `${given.op}.${given.output}`, made, taken })
+  }
+  return narrowings
+}
+
 /** Refuses, before the run, operands that do not suit the formats of the block. */
-export function vetOperands({ op, block, plan }: Step, earlier: Map<string, Step>): void {
+export function vetOperands(step: Step, earlier: Map<string, Step>): void {
+  const { op, block, plan } = step
   const { definition, spec, given } = op
-  let isChained = false
-  for (const name in given) {
-    const operand = given[name]
-    if (operand?.kind !== 'output') continue
-    isChained = true
-    const made = earlier.get(operand.op)?.plan.numerics.accumulator
-    const taken = definition.addends?.includes(name) ? plan.numerics.accumulator : plan.numerics.input
-    if (!made || op.rescale !== undefined || holds(taken, made)) continue
-    const cause = `${operand.op}.${operand.output} is ${made.name}, and ${block.id} takes ${name} as ${taken.name}`
+  if (Object.keys(given).length === 0) return
+  // Floating point rounds what it is given. An integer format needs a scale, which only the user knows.
+  for (const { operand, from, made, taken } of narrowingsOf(step, earlier)) {
+    if (taken.kind === 'float') continue
+    const cause = `${from} is ${made.name}, and ${block.id} takes ${operand} as ${taken.name}`
     throw new Refusal(
       `${cause}; add "rescale: N" to divide it by 2^N, round and clamp, or use a wider format`,
-      name,
+      operand,
     )
   }
-  if (isChained || Object.keys(given).length === 0 || definition.operandElements(spec) > VETTED_ELEMENTS)
-    return
+  const isChained = Object.values(given).some((operand) => operand?.kind === 'output')
+  if (isChained || definition.operandElements(spec) > VETTED_ELEMENTS) return
   const noOutputs = (): never => {
     throw new TypeError('no op has run yet')
   }

@@ -16,9 +16,21 @@ export function cyclesOf({ plan }: Step): number {
   return countsOf(plan.schedule).cycles
 }
 
+/** The cycles after which a simulation of the step has ended, whether or not it converges. */
+export function mostCyclesOf(step: Step, elementSteps = SIMULATION_LIMITS.elementSteps): number {
+  const { mostCycles } = step.plan
+  return mostCycles === undefined
+    ? cyclesOf(step)
+    : Math.min(mostCycles, Math.ceil(elementSteps / elementsOf(step.plan)))
+}
+
 /** Elements × cycles, weighted by what a step costs. */
 export function workOf(step: Step): number {
-  return cyclesOf(step) * elementsOf(step.plan) * (step.plan.tuned ? TUNED_WEIGHT : 1)
+  return (
+    Math.min(cyclesOf(step), step.plan.mostCycles ?? Infinity) *
+    elementsOf(step.plan) *
+    (step.plan.tuned ? TUNED_WEIGHT : 1)
+  )
 }
 
 function resultElements({ op }: Step): number {
@@ -33,7 +45,8 @@ function bytesOf(step: Step): number {
   const sums = Math.max(resultElements(step), plan.tuned ? elementCount(plan.tuned.sumsShape) : 0)
   return (
     op.definition.operandElements(op.spec) * storedBytes(plan.numerics.input) +
-    sums * storedBytes(plan.numerics.accumulator)
+    sums * storedBytes(plan.numerics.accumulator) +
+    (op.definition.workingBytes?.(op.spec) ?? 0)
   )
 }
 
@@ -54,7 +67,7 @@ export function refuseExcess(
       )
     }
     if (bytesOf(step) > operandBytes) {
-      const cause = `${op.name} needs ${byteSize(bytesOf(step))} for its operands and results, and the limit is ${byteSize(operandBytes)}`
+      const cause = `${op.name} needs ${byteSize(bytesOf(step))} for its operands, results and working copies, and the limit is ${byteSize(operandBytes)}`
       throw new InputError(`${cause}; use --mode estimate, or raise it with --max-memory`, op.placeOf())
     }
   }

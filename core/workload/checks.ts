@@ -2,7 +2,7 @@ import { count, significant } from '../design/display.ts'
 import { toReal, type Scalar } from '../numeric/format.ts'
 import type { SumReference } from '../numeric/sum-reference.ts'
 import type { Tensor } from '../numeric/tensor.ts'
-import type { Check } from './op.ts'
+import type { Check, Tensors } from './op.ts'
 import { indexText } from './sizes.ts'
 
 /** What one element should be, held as the tensor holds it, and how far it may be off. */
@@ -85,4 +85,24 @@ export function sumWarnings(reference: SumReference, terms: number): string[] {
     )
   }
   return warnings
+}
+
+/** The index of the first value that is infinite or NaN, or -1. */
+function firstNonFinite(values: Tensors[string]): number {
+  if (values.format.kind !== 'float') return -1
+  const data = values.kind === 'dense' ? values.data : values.values
+  for (let index = 0; index < data.length; index++) if (!Number.isFinite(data[index])) return index
+  return -1
+}
+
+/** A check allows any value where a sum may overflow on its way, so this names the first one that did. */
+export function nonFiniteWarnings(operands: Tensors, outputs: Tensors): string[] {
+  for (const [name, output] of Object.entries(outputs)) {
+    const index = firstNonFinite(output)
+    if (index < 0 || output.kind !== 'dense') continue
+    if (Object.values(operands).some((operand) => firstNonFinite(operand) >= 0)) return []
+    const cause = `${name}${indexText(output.shape, index)} is ${output.data[index]}, because ${output.format.name} overflowed`
+    return [`${cause}; use a wider format, or smaller operands`]
+  }
+  return []
 }

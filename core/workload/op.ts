@@ -57,6 +57,8 @@ export interface OpDefinition<Spec = unknown, Fields extends Params = Params> {
   outputShapes(spec: Spec): Record<string, number[]>
   /** How many values its operands hold, for the limit on memory. */
   operandElements(spec: Spec): number
+  /** What a machine and the check take beside the operands and results, where that can be several times as much. */
+  workingBytes?(spec: Spec): number
   /** The given operands in the block's formats, and seeded random ones that suit the op for the rest. */
   makeOperands(spec: Spec, source: OperandSource, numerics: Numerics): Tensors
   check(spec: Spec, operands: Tensors, outcome: Outcome, numerics: Numerics): Check

@@ -105,11 +105,15 @@ export class OperandSource {
     if (given?.kind !== 'output') return given
     const output = this.outputOf(given.op, given.output)
     const { rescale } = this.op
-    const values = Array.from(output.data, (value) => {
-      if (rescale !== undefined) return nearestIn(format, toReal(output.format, value) / 2 ** rescale)
-      const isPlainInteger = output.format.kind === 'integer' && output.format.fractionBits === 0
-      return isPlainInteger ? value : toReal(output.format, value)
-    })
+    const isPlainInteger = output.format.kind === 'integer' && output.format.fractionBits === 0
+    if (isPlainInteger && isWide(output.format) && rescale === undefined)
+      return { kind: 'dense', shape: output.shape, values: Array.from(output.data) }
+    // A list of this many numbers could outgrow the heap.
+    const values = new Float64Array(output.data.length)
+    for (let i = 0; i < values.length; i++) {
+      const real = toReal(output.format, output.data[i])
+      values[i] = rescale === undefined ? real : nearestIn(format, real / 2 ** rescale)
+    }
     return { kind: 'dense', shape: output.shape, values }
   }
 }
@@ -117,24 +121,19 @@ export class OperandSource {
 function compress(shape: number[], all: ArrayLike<Scalar>): Extract<OperandData, { kind: 'sparse' }> {
   const [rows, cols] = shape
   const rowStarts = new Int32Array(rows + 1)
-  const columns: number[] = []
-  const values: number[] = []
-  for (let row = 0; row < rows; row++) {
+  let nonzeros = 0
+  for (let i = 0; i < all.length; i++) if (Number(all[i]) !== 0) nonzeros++
+  const [columns, values] = [new Int32Array(nonzeros), new Float64Array(nonzeros)]
+  for (let row = 0, at = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) {
       const value = Number(all[row * cols + col])
       if (value === 0) continue
-      columns.push(col)
-      values.push(value)
+      columns[at] = col
+      values[at++] = value
     }
-    rowStarts[row + 1] = columns.length
+    rowStarts[row + 1] = at
   }
-  return {
-    kind: 'sparse',
-    shape: [rows, cols],
-    rowStarts,
-    columns: Int32Array.from(columns),
-    values: Float64Array.from(values),
-  }
+  return { kind: 'sparse', shape: [rows, cols], rowStarts, columns, values }
 }
 
 /** The real number nearest to `value` that the format can hold. */

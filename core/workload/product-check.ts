@@ -31,6 +31,11 @@ const SAMPLED_SUMS = 256
 /** Float sums are added up in runs of this many columns, so that the bound is this much looser and no more. */
 const FLOAT_RUN = 32
 
+/** Address tables, and the check's lines and projections. They outgrow the operands of a long, thin product. */
+export function productWorkingBytes(m: number, n: number, k: number): number {
+  return 32 * (m + n + k) + (n > 16 ? 128 * (n + k) : 0)
+}
+
 function lineFor({ input }: Numerics, length: number): Line {
   return isWide(input) ? new Array<Scalar>(length).fill(0n) : new Float64Array(length)
 }

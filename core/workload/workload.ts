@@ -27,7 +27,7 @@ export const COMMON_FIELDS = {
       min: -64,
       max: 64,
     }),
-    'the output must fit as it is',
+    'an integer format must hold the output as it is; a floating-point one rounds it',
   ),
 }
 

@@ -26,6 +26,7 @@ export interface SimulationRequest extends Request {
   source: DesignSource
   outputs: boolean
   tensors: boolean
+  elementSteps?: number
   /** One counter of the cycles that all threads have stepped. */
   stepped: BigInt64Array
 }
@@ -59,11 +60,15 @@ function simulationOf(request: SimulationRequest): {
   simulation: Simulation
   progress(cycles: number): void
 } {
-  const { source, seed, outputs, tensors, stepped } = request
+  const { source, seed, outputs, tensors, elementSteps, stepped } = request
   const known = loadedFor(request)
   const job = (known.job ??= known.loader.job(source))
   const progress = (cycles: number): void => void Atomics.add(stepped, 0, BigInt(cycles))
-  return { job, progress, simulation: new Simulation(job, { seed, outputs, tensors, progress }) }
+  return {
+    job,
+    progress,
+    simulation: new Simulation(job, { seed, outputs, tensors, elementSteps, progress }),
+  }
 }
 
 /** Weakly held: a thread that has stepped a share often judges the op next, and is then done with them. */
@@ -119,7 +124,10 @@ export const TASKS = {
       try {
         const job = loader.job(source)
         if (mode === 'simulate') refuseExcess(job, limits)
-        const result = mode === 'simulate' ? simulate(job, { seed }) : estimate(job, seed)
+        const result =
+          mode === 'simulate'
+            ? simulate(job, { seed, elementSteps: limits?.elementSteps })
+            : estimate(job, seed)
         return { run: packRun(job, source, result, files.usedBy(job)) }
       } catch (error) {
         if (error instanceof RunFailure) return { reason: error.message, hasRun: true }

@@ -3,7 +3,7 @@ import { elementCount, storedBytes } from '../../core/numeric/tensor.ts'
 import type { Job, Step } from '../../core/sim/job.ts'
 import { sourcesOf, type Stepped } from '../../core/sim/simulate.ts'
 import { codecsOn } from '../../core/sim/transport.ts'
-import { cyclesOf, workOf } from '../../core/sim/work.ts'
+import { mostCyclesOf, workOf } from '../../core/sim/work.ts'
 import type { Pool, Runner } from './pool.ts'
 import type { Control } from './requests.ts'
 import type { SimulationRequest } from './tasks.ts'
@@ -28,12 +28,13 @@ export async function stepOnThreads(
   { signal, onProgress }: Control,
 ): Promise<Stepped[]> {
   const request = { ...given, stepped: new BigInt64Array(new SharedArrayBuffer(8)) }
-  const total = job.steps.reduce((sum, step) => sum + cyclesOf(step), 0)
+  const total = job.steps.reduce((sum, step) => sum + mostCyclesOf(step, given.elementSteps), 0)
+  const mayConverge = job.steps.some(({ plan }) => plan.mostCycles !== undefined)
   const report = (): void =>
     onProgress?.({
       done: Math.min(total, Number(Atomics.load(request.stepped, 0))),
       total,
-      label: 'simulating',
+      label: mayConverge ? 'simulating (it may converge sooner)' : 'simulating',
     })
   const timer = setInterval(report, PROGRESS_MS)
   const found: Stepped[] = []

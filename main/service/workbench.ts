@@ -158,7 +158,7 @@ export class Workbench implements Bench {
     const store = save ? this.store : undefined
     let stepped: Stepped[] | undefined
     if (mode === 'simulate') {
-      const options = { seed, outputs, tensors: onOutputs !== undefined }
+      const options = { seed, outputs, tensors: onOutputs !== undefined, elementSteps: limits?.elementSteps }
       const isBrief =
         job.steps.every(({ plan }) => !plan.reschedule) &&
         job.steps.reduce((sum, step) => sum + workOf(step), 0) < WORTH_A_THREAD

@@ -6,6 +6,7 @@ import { elementCount, type Tensor } from '../../numeric/tensor.ts'
 import { Refusal } from '../../problems.ts'
 import { defineOp, type OpDefinition, type Tensors } from '../op.ts'
 import { fillRandom, type OperandSource } from '../operand-source.ts'
+import { productWorkingBytes } from '../product-check.ts'
 import { settleSize, shapeOf, sizeField, vectorLength } from '../sizes.ts'
 import { checkConvolution } from './conv2d-check.ts'
 import { resultShape, type Axis, type ConvSpec } from './conv2d-shape.ts'
@@ -53,7 +54,7 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
   },
   operands: {
     input: '[C][H][W], or [batch][C][H][W].',
-    weights: '[F][C/groups][R][S].',
+    weights: '[F][C/groups][R][S]; a matrix is one kernel for one channel.',
     bias: 'One for each filter; or true, for random ones.',
   },
   addends: ['bias'],
@@ -64,7 +65,8 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
     const input = shapeOf(given, 'input', [2, 3, 4], '[C][H][W] or [batch][C][H][W]')
     const [images, inputChannels, height, width] =
       input.length === 0 ? [] : [undefined, 1, ...input].slice(-4)
-    const weights = shapeOf(given, 'weights', [4], '[F][C/groups][R][S]')
+    const written = shapeOf(given, 'weights', [2, 4], '[F][C/groups][R][S], or one R×S kernel')
+    const weights = written.length === 2 ? [1, 1, ...written] : written
     const perGroup = weights[1] === undefined ? undefined : weights[1] * groups
     const channels = settleSize('channels', values.channels, ['input', inputChannels], ['weights', perGroup])
     const biases = vectorLength(given, 'bias')
@@ -136,6 +138,13 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
     [spec.rows, spec.cols].reduce(
       (n, { size, before, after }) => n * (size + before + after),
       spec.batch * spec.channels,
+    ),
+
+  workingBytes: ({ batch, channels, filters, groups, rows, cols }) =>
+    productWorkingBytes(
+      batch * rows.outputs * cols.outputs,
+      filters / groups,
+      (channels / groups) * rows.kernel * cols.kernel,
     ),
 
   makeOperands: (spec, source, numerics) => convolutionOperands(spec, source, numerics),

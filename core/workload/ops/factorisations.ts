@@ -13,7 +13,7 @@ import {
   squareOperand,
   symmetricOperand,
 } from './dense-matrix.ts'
-import { checkClaim, columnsOf, failing, rowsOf } from './residual.ts'
+import { COPIES_BYTES, checkClaim, columnsOf, failing, rowsOf } from './residual.ts'
 import { solve, spmv } from './sparse.ts'
 import { invert, syrk, trsm } from './triangular.ts'
 
@@ -81,6 +81,7 @@ export const lu: OpDefinition<{ n: number }> = defineOp({
   resolve: ({ n }, given) => ({ n: settleSize('n', n, ['a', orderOf(given, 'a')]) }),
   outputShapes: ({ n }) => ({ l: [n, n], u: [n, n] }),
   operandElements: ({ n }) => n * n,
+  workingBytes: ({ n }) => COPIES_BYTES * (n * n),
   makeOperands: ({ n }, source, { input }) => ({ a: squareOperand(source, 'a', n, input, 'general') }),
   check: (_, operands, { outputs }, numerics) => checkLu(operands, outputs, numerics),
 })
@@ -94,6 +95,7 @@ export const cholesky: OpDefinition<{ n: number }> = defineOp({
   resolve: ({ n }, given) => ({ n: settleSize('n', n, ['a', orderOf(given, 'a')]) }),
   outputShapes: ({ n }) => ({ l: [n, n] }),
   operandElements: ({ n }) => n * n,
+  workingBytes: ({ n }) => COPIES_BYTES * (n * n),
   makeOperands: ({ n }, source, { input }) => ({
     a: symmetricOperand(source, n, input, 'cholesky needs a symmetric matrix, and lu or qr does not'),
   }),
@@ -150,6 +152,7 @@ export const qr: OpDefinition<{ m: number; n: number }> = defineOp({
 
   outputShapes: ({ m, n }) => ({ q: [m, n], r: [n, n] }),
   operandElements: ({ m, n }) => m * n,
+  workingBytes: ({ m, n }) => COPIES_BYTES * (m * n),
   makeOperands: ({ m, n }, source, { input }) => ({ a: finiteOperand(source, 'a', [m, n], input) }),
 
   check({ n }, operands, { outputs }, numerics) {

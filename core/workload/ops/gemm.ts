@@ -1,5 +1,5 @@
 import { dense, defineOp, type OpDefinition } from '../op.ts'
-import { checkSums, type ProductTerms } from '../product-check.ts'
+import { checkSums, productWorkingBytes, type ProductTerms } from '../product-check.ts'
 import { settleSize, shapeOf, sizeField } from '../sizes.ts'
 
 export interface GemmSpec {
@@ -31,6 +31,7 @@ export const gemm: OpDefinition<GemmSpec> = defineOp({
 
   outputShapes: ({ m, n }) => ({ result: [m, n] }),
   operandElements: ({ m, n, k }) => m * k + k * n,
+  workingBytes: ({ m, n, k }) => productWorkingBytes(m, n, k),
 
   makeOperands: ({ m, n, k }, source, { input }) => ({
     a: source.dense('a', [m, k], input),

@@ -117,3 +117,6 @@ export function failing(check: Check, ...faults: (string | undefined)[]): Check 
   const failure = [...faults, check.failure].find((fault) => fault !== undefined)
   return failure === undefined ? check : { ...check, passed: false, failure }
 }
+
+/** For each element of an operand: the doubles that a machine works on, and the check's rows and columns. */
+export const COPIES_BYTES = 32

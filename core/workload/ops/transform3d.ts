@@ -50,6 +50,8 @@ export const transform3d: OpDefinition<TransformSpec> = defineOp({
 
   outputShapes: ({ n, kind }) => ({ result: [n, n, n], ...(kind === 'dft' && { imaginary: [n, n, n] }) }),
   operandElements: ({ n, isComplex }) => n ** 3 * (isComplex ? 2 : 1),
+  // The reference keeps cubes of doubles: real, imaginary and magnitude, before and after each axis.
+  workingBytes: ({ n }) => 64 * n ** 3,
 
   makeOperands: ({ n, isComplex }, source, { input }) => ({
     input: source.dense('input', [n, n, n], input),
@@ -108,7 +110,7 @@ export function checkTransform(
     (most, value, at) => Math.max(most, Math.hypot(value, cube.imaginary[at]) || 0),
     0,
   )
-  let [largestError, isFinite] = [0, true]
+  let largestError = 0
   const verdicts = Object.keys(outputs).map((name) => {
     const [found, values] = [dense(outputs, name), name === 'result' ? cube.real : cube.imaginary]
     const comparison = new Comparison(name, found)
@@ -120,16 +122,12 @@ export function checkTransform(
           mayOverflow && !Number.isFinite(error) ? Infinity : relative * cube.magnitude[at] + absolute,
       })
       if (Number.isFinite(error)) largestError = Math.max(largestError, error)
-      else isFinite = false
     }
     return comparison.verdict(method)
   })
   return {
     ...(verdicts.find(({ passed }) => !passed) ?? verdicts[0]),
     maxError: largestError / (scale || 1),
-    warnings: isFinite
-      ? []
-      : [`some results are not finite in ${input.name}; use a wider format, or smaller operands`],
   }
 }
 

@@ -8,7 +8,17 @@ import { dense, defineOp, type Given, type OpDefinition } from '../op.ts'
 import { settleSize, shapeOf, sizeField } from '../sizes.ts'
 import { judgePivots } from './conditioning.ts'
 import { finiteOperand, firstNonzero, largestOf, orderOf, squareOperand } from './dense-matrix.ts'
-import { checkClaim, columnsOf, Norm, normOf, reportable, roughly, roundoffOf, rowsOf } from './residual.ts'
+import {
+  COPIES_BYTES,
+  checkClaim,
+  columnsOf,
+  Norm,
+  normOf,
+  reportable,
+  roughly,
+  roundoffOf,
+  rowsOf,
+} from './residual.ts'
 
 export const trsm: OpDefinition<{ n: number; k: number; shape: number[] }> = defineOp({
   op: 'trsm',
@@ -26,6 +36,7 @@ export const trsm: OpDefinition<{ n: number; k: number; shape: number[] }> = def
 
   outputShapes: ({ shape }) => ({ result: shape }),
   operandElements: ({ n, k }) => n * n + n * k,
+  workingBytes: ({ n, k }) => COPIES_BYTES * (n * n + n * k),
 
   makeOperands({ n, shape }, source, { input }) {
     const a = squareOperand(source, 'a', n, input, 'lower')
@@ -90,6 +101,7 @@ export const syrk: OpDefinition<{ n: number; k: number; isSymmetric: boolean }> 
 
   outputShapes: ({ n }) => ({ result: [n, n] }),
   operandElements: ({ n, k }) => n * k + n * n,
+  workingBytes: ({ n, k }) => COPIES_BYTES * (n * k + n * n),
 
   makeOperands: ({ n, k }, source, { input, accumulator }) => ({
     a: finiteOperand(source, 'a', [n, k], input),
@@ -120,6 +132,7 @@ export const invert: OpDefinition<{ n: number }> = defineOp({
   resolve: ({ n }, given) => ({ n: settleSize('n', n, ['a', orderOf(given, 'a')]) }),
   outputShapes: ({ n }) => ({ result: [n, n] }),
   operandElements: ({ n }) => n * n,
+  workingBytes: ({ n }) => COPIES_BYTES * (n * n),
   makeOperands: ({ n }, source, { input }) => ({ a: squareOperand(source, 'a', n, input, 'lower') }),
 
   /** A block that factors a first gives `l` and `d` as evidence, for the growth factor. */

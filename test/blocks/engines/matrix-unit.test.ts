@@ -41,7 +41,7 @@ test('each op may name its format, and one that the cells lack is refused', () =
   expectLawful(result)
   expect(result.ops.map(({ cycles }) => cycles - 4 - 6)).toEqual([128, 128, 64, 32])
   expect(problemsOf(alone({ type }, op('fp32'))).join()).toMatch(
-    /its cells take bf16.*wavefront-array can take it/,
+    /its cells take bf16.*wavefront-array.* can take it/,
   )
 })
 

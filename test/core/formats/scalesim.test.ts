@@ -20,7 +20,7 @@ describe('decoding', () => {
   test('a workbook, a binary file and a file past the limit are refused for what they are', () => {
     expect(() => decodeText(utf8('PK\x03\x04...'), 'f')).toThrow(/workbook/)
     expect(() => decodeText(utf8('one\ntw\x01'), 'f')).toThrow(/^f:2:3.*not a text file/)
-    expect(() => decodeText(utf8('12345'), 'f', 4)).toThrow(/limit of 4 bytes/)
+    expect(() => decodeText(utf8('12345'), 'f', 4)).toThrow(/limit of 4 B/)
   })
 })
 

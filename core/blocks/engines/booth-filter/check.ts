@@ -7,6 +7,9 @@ import { convolutionReference } from '../../../workload/ops/conv2d-check.ts'
 import type { ConvSpec } from '../../../workload/ops/conv2d-shape.ts'
 import { checkLossy } from '../../shared/lossy-convolution.ts'
 
+/** Weights that use their 16 bits lose far less than this, and small whole numbers lose everything. */
+const GRAVE_ERROR = 0.25
+
 /** Sums of products, and of a bias, each of which has lost its low bits. */
 class TruncatedReference extends SumReference {
   private readonly keptBits: number
@@ -39,10 +42,16 @@ export function checkTruncated(
 ): Check {
   const exact = new SumReference(numerics)
   const truth = convolutionReference(spec, operands, exact)
-  return checkLossy(spec, operands, outcome, {
+  const check = checkLossy(spec, operands, outcome, {
     method: 'exact reference with truncated products',
     intended: convolutionReference(spec, operands, new TruncatedReference(numerics, droppedBits)),
     truth,
     warnings: sumWarnings(exact, 0),
   })
+  if (check.maxError < GRAVE_ERROR || exact.overflows > 0) return check
+  const cause = `each product loses its low ${droppedBits} bits, and the error reaches ${Math.round(100 * check.maxError)} % of the largest result`
+  return {
+    ...check,
+    warnings: [`${cause}; scale the weights up towards 16 bits, or set "accumulatorBits: 25"`],
+  }
 }

@@ -184,6 +184,7 @@ export function scheduleOf(array: FactorArray, program: Program, clockHz: number
   }
   return {
     phases: phases.phases,
+    overwrites: program.kind === 'gemm' ? undefined : program.kind === 'trsm' ? 'b' : 'a',
     macs: activity.dot + activity.eco + activity.trsm + activity.gemm,
     activity,
     stats,

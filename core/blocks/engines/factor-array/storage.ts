@@ -28,7 +28,10 @@ export class Memory {
     this.words = words
     for (const name in operands) {
       const { data, shape } = dense(operands, name)
-      this.matrices.set(name, { values: Float64Array.from(numbers(data), units.round), width: shape[1] ?? 1 })
+      this.matrices.set(name, {
+        values: new Float64Array(numbers(data)).map(units.round),
+        width: shape[1] ?? 1,
+      })
     }
     for (const [name, [rows, width]] of Object.entries(shapes))
       this.matrices.set(name, { values: new Float64Array(rows * width), width })

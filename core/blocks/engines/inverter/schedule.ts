@@ -93,6 +93,7 @@ export function scheduleOf(inverter: Inverter, n: number): Schedule {
   ]
   return {
     phases,
+    overwrites: 'a',
     macs: terms,
     activity: {
       lane: terms,

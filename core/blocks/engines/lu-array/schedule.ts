@@ -130,6 +130,7 @@ export function scheduleOf(
   const wasted = ringActivity(b, zeros)
   return {
     phases: phases.phases,
+    overwrites: 'a',
     macs: (n * (n - 1) * (2 * n - 1)) / 6,
     activity: {
       ...ringActivity(b, { lu: m + zeros.lu, l: panels + zeros.l, u: panels + zeros.u }),

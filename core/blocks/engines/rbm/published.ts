@@ -54,7 +54,8 @@ export function published(): PublishedFigure[] {
       measure: (result, run) => errorLeft(result) / errorLeft(run(design('software'), 'simulate')),
       expect: {
         kind: 'differs',
-        reason: 'both end near zero, but with our update rule the cut-off bits do not get quite as near;',
+        reason:
+          'both end near zero, but the first pass, which has no cut-off bits, repeats its numbers, and our update rule feels that;',
       },
       note: DATA,
     },

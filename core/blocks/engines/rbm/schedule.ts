@@ -70,6 +70,9 @@ export function scheduleOf(
         ],
       },
     ],
+    overwrites: 'b',
+    // The host's random numbers are used as they come.
+    keptBytes: { b: (weights * format.bits) / 8 },
     macs: 3 * turns * weights,
     activity: {
       // Each unit's MAC also interpolates its sigmoid, and a visible one scales its probability by the rate.

@@ -6,6 +6,7 @@ import { cyclesOf } from '../../../design/quantity.ts'
 import { isOp, specOf, type Op } from '../../../workload/op.ts'
 import { solve, spmv } from '../../../workload/ops/sparse.ts'
 import { defineEngine, enginePorts, type EngineDefinition, type Plan } from '../../block.ts'
+import { countsOf } from '../../schedule.ts'
 import { floatFormatParam, floatUnits, lane, staged } from '../../shared/float-units.ts'
 import { reductionParts } from '../../shared/partial-sums.ts'
 import { wordRam } from '../../shared/word-ram.ts'
@@ -25,6 +26,8 @@ export const sparseSolver: EngineDefinition = defineEngine({
 A product takes Σ max(1, ⌈length/k⌉) cycles over the rows, plus \`multiplierStages\` + α(⌈log₂ k⌉ + 1 + ⌈log₂ α⌉) to drain, plus ⌈n/k⌉ to load the vector.
 
 \`jacobi\` runs wholly here: S starts from b, the diagonal goes to a divider, and each sum is multiplied by the stored 1/a_ii. \`cg\` runs its products here and the rest on a host, which takes \`hostOverhead\` before each one, loading included. Either takes one product more than it has iterations, which confirms the residual. A memory on port \`a\` that holds the matrix fetches it once.
+
+A simulation cannot know its iterations beforehand. Its progress is shown against \`maxIterations\`, and it fails if it reaches \`--max-work\` first.
 
 Ours: the units' depths; the monitor that gives Jacobi's residual; the confirming product, after which CG starts afresh if rounding has misled it; and vectors beyond \`capacity\`, whose elements are fetched through a port one by one. The host's energy is not counted.
 
@@ -109,6 +112,9 @@ function planOf(solver: SparseSolver, op: Op): Plan {
   if (!spec && !isChained) return plan
   return {
     ...plan,
+    mostCycles:
+      spec &&
+      countsOf(scheduleOf(solver, method, shape, { ...work, products: spec.maxIterations + 1 })).cycles,
     reschedule: ({ stats }) =>
       scheduleOf(solver, method, shape, {
         nonzeros: Number(stats?.nonzeros),

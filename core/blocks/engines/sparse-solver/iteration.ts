@@ -1,7 +1,9 @@
 /** What goes on between products: the host's share of conjugate gradients, and the end of a Jacobi sweep. */
 import { count } from '../../../design/display.ts'
+import { leastNormal } from '../../../numeric/format.ts'
 import type { SparseMatrix } from '../../../numeric/tensor.ts'
 import { RunFailure } from '../../../problems.ts'
+import { largestOf } from '../../../workload/ops/dense-matrix.ts'
 import { Norm, normOf, roughly, roundoffOf } from '../../../workload/ops/residual.ts'
 import { entryAt } from '../../../workload/ops/sparse-matrix.ts'
 import { toleranceOf, type SolveSpec } from '../../../workload/ops/sparse.ts'
@@ -115,14 +117,19 @@ export class ConjugateGradients extends Iteration {
 
   private breakdown(q: Float64Array): RunFailure {
     const { a, p } = this
+    const { format } = this.units
     const diagonal = p.findIndex((_, row) => entryAt(a, row, row) <= 0)
+    if (diagonal < 0 && largestOf(a.values) * largestOf(p) < leastNormal(format)) {
+      const cause = `in iteration ${count(this.history.length + 1)}, a·p underflows ${format.name} in every row`
+      return new RunFailure(`${cause}; scale a and b up, or use a wider format`)
+    }
     const steepest = p.reduce((least, value, row) => (value * q[row] < p[least] * q[least] ? row : least), 0)
     const where =
       diagonal < 0
         ? `least of all in row ${steepest + 1}`
         : `and the diagonal in row ${diagonal + 1} is ${roughly(entryAt(a, diagonal, diagonal))}`
     const cause = `in iteration ${count(this.history.length + 1)}, p·a·p is not above zero, ${where}`
-    return new RunFailure(`a is not positive definite in ${this.units.format.name}, as cg needs: ${cause}`)
+    return new RunFailure(`a is not positive definite in ${format.name}, as cg needs: ${cause}`)
   }
 }
 

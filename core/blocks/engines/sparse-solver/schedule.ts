@@ -95,6 +95,8 @@ export function scheduleOf(
     notes.push("the host's share of each iteration is taken to be free; hostOverhead gives it a time")
   return {
     phases,
+    // Each of the host's vectors takes the place of the last.
+    keptBytes: { b: (cols * bits) / 8, c: (rows * bits) / 8 },
     macs: products * nonzeros,
     activity: {
       lane: products * slots,

@@ -1,4 +1,4 @@
-import { format } from '../../../design/params.ts'
+import { flag, format, optional } from '../../../design/params.ts'
 import { integerFormat } from '../../../numeric/format.ts'
 import { arithmeticFor } from '../../../numeric/multiply-add.ts'
 import { multiply } from '../../../workload/ops/elementwise.ts'
@@ -6,6 +6,9 @@ import { defineUnit } from '../../block.ts'
 import { integerUnit, STYLE_PARAMS, TDM_PAPER } from '../shared/integer-unit.ts'
 import { multiplierGates } from './circuit.ts'
 import { published } from './published.ts'
+
+const FOR_A_MAC =
+  'No effect, as there is no addend. It is accepted so that one design serves a multiplier and a mac.'
 
 export const multiplier = defineUnit({
   type: 'multiplier',
@@ -21,6 +24,8 @@ The source gives the TDM tree and the hybrid adder, for unsigned numbers. Its tr
   params: {
     input: format({ help: 'The format of the factors.', only: 'integer', default: 'int8' }),
     ...STYLE_PARAMS,
+    accumulator: optional(format({ help: FOR_A_MAC, only: 'integer' }), 'none'),
+    fused: flag({ help: FOR_A_MAC, default: true }),
   },
   keyParams: ['input', 'tree', 'finalAdder'],
   ops: [multiply],
