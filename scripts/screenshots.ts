@@ -13,7 +13,7 @@ const sizes = reviewFolder
       [1280, 720],
       [1920, 1080],
     ]
-  : [[1440, 860]]
+  : [[1600, 860]]
 const themes = reviewFolder ? (['light', 'dark'] as const) : (['light'] as const)
 
 mkdirSync(folder, { recursive: true })

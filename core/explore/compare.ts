@@ -96,6 +96,17 @@ export function varyingParameters(runs: RunSummary[]): string[] {
   return [...paths, 'clock'].filter((path) => varying.has(path))
 }
 
+/** The first of some parameters, less those that only repeat an earlier one, as `cols` does in square arrays. */
+export function distinctParameters(runs: RunSummary[], paths: string[], most: number): string[] {
+  const kept: string[] = []
+  for (const path of paths) {
+    const repeats = (other: string): boolean =>
+      runs.every(({ parameters }) => parameters[other] === parameters[path])
+    if (kept.length < most && !kept.some(repeats)) kept.push(path)
+  }
+  return kept
+}
+
 /** Runs side by side, with ratios to the one at index `baseline`. */
 export function compareRuns(runs: RunSummary[], baseline = 0): Comparison {
   const base = runs[baseline]

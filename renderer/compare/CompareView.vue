@@ -2,6 +2,7 @@
 import { ChartScatter, Columns3, Download, Star, Trash2 } from '@lucide/vue'
 import { computed, ref } from 'vue'
 import { count } from '../../core/design/display.ts'
+import { distinctParameters } from '../../core/explore/compare.ts'
 import { useDocuments } from '../design/documents.ts'
 import { exportItems } from '../results/exports.ts'
 import { useRuns } from '../results/runs.ts'
@@ -34,7 +35,7 @@ const isSideBySide = ref(false)
 /** The user's own choices. Any other column shows if it is one of the first, or a parameter that varies. */
 const choices = session.preference<Record<string, boolean>>('columns', {})
 const offered = computed(() => {
-  const varying = comparison.varying.slice(0, 4)
+  const varying = distinctParameters(comparison.inGroup, comparison.varying, 4)
   const hasTags = comparison.inGroup.some(({ tags }) => tags.length > 0)
   const hasErrors = comparison.inGroup.some(({ maxError }) => maxError)
   const samples = new Map(

@@ -193,8 +193,8 @@ function start(): void {
       <label class="row">
         Each point is
         <select v-model="mode">
-          <option value="estimate">estimated, which is quick but gives no error</option>
-          <option value="simulate">simulated on real values, checked, and its error measured</option>
+          <option value="estimate">estimated: quick, but its numerical error is unknown</option>
+          <option value="simulate">simulated on real values, which measures its error</option>
         </select>
       </label>
     </template>

@@ -30,6 +30,8 @@ export const EDITOR_OPTIONS = {
   occurrencesHighlight: 'off',
   // A plain text area, which the window's shortcuts can tell from the rest.
   editContext: false,
+  // It would box the × of "16×16" as a suspicious x.
+  unicodeHighlight: { ambiguousCharacters: false },
   wordWrap: 'on',
   wrappingIndent: 'indent',
 } satisfies editor.IStandaloneEditorConstructionOptions

@@ -34,9 +34,11 @@ const found = computed(() =>
 )
 const tally = computed(() => {
   const rows = published.sources.flatMap(({ rows }) => rows ?? [])
-  return [...Map.groupBy(rows, ({ verdict }) => verdict)]
-    .map(([verdict, own]) => `${own.length} ${verdict.replace(/s$/, '')}`)
-    .join(' · ')
+  const isComplete = published.sources.every(({ rows, failure }) => rows ?? failure)
+  const counts = [...Map.groupBy(rows, ({ verdict }) => verdict)].map(
+    ([verdict, own]) => `${own.length} ${verdict.replace(/s$/, '')}`,
+  )
+  return [...counts, ...(isComplete ? [] : ['running the rest…'])].join(' · ')
 })
 
 function differenceText({ ours, difference }: PublishedRow): string {

@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { computed } from 'vue'
-import { byteSize, percent } from '../../core/design/display.ts'
+import { byteSize, percent, significant } from '../../core/design/display.ts'
+import { BLOCK_WIDTH } from '../../core/formats/report/diagram.ts'
 import { arrowOf, pathOf, type Route } from '../../core/formats/report/routes.ts'
 import type { WireResult } from '../../core/sim/result.ts'
 
@@ -12,12 +13,16 @@ const props = defineProps<{
 }>()
 const path = computed(() => pathOf(props.route.points))
 
-/** The middle of its longest stretch. */
+/** On its longest stretch: in the middle, or on a long way round before other wires cross it. */
 const label = computed(() => {
   const { points } = props.route
-  const stretches = points.slice(1).map(([x, y], index) => {
-    const [fromX, fromY] = points[index]
-    return { x: (x + fromX) / 2, y: (y + fromY) / 2, length: Math.hypot(x - fromX, y - fromY) }
+  const isStraight = points.every(([, y]) => y === points[0][1])
+  const corners = isStraight ? [points[0], points[points.length - 1]] : points
+  const stretches = corners.slice(1).map(([x, y], index) => {
+    const [fromX, fromY] = corners[index]
+    const length = Math.hypot(x - fromX, y - fromY)
+    const share = Math.min(0.5, (0.65 * BLOCK_WIDTH) / length)
+    return { x: fromX + share * (x - fromX), y: fromY + share * (y - fromY), length }
   })
   return stretches.reduce((longest, stretch) => (stretch.length > longest.length ? stretch : longest))
 })
@@ -26,7 +31,8 @@ const label = computed(() => {
 const lines = computed(() => {
   const { bytes = 0, load = 0 } = props.traffic ?? {}
   if (load > 0) return [`${Math.ceil(100 * load)} %`]
-  return bytes > 0 ? byteSize(bytes).split(' ') : []
+  const [amount, unit] = byteSize(bytes).split(' ')
+  return bytes > 0 ? [significant(Number(amount)), unit] : []
 })
 </script>
 

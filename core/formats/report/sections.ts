@@ -5,6 +5,7 @@ import { parseDesign } from '../../design/parse.ts'
 import {
   axesTitle,
   compareRuns,
+  distinctParameters,
   groupOf,
   runTitle,
   varyingParameters,
@@ -121,7 +122,11 @@ function comparison(runs: ReportRun[]): Section[] {
     ...charts,
   ]
   if (runs.length > SIDE_BY_SIDE) {
-    const columns = [...differing.slice(0, 4), ...figures.filter(({ key }) => key !== 'edp')]
+    const paths = distinctParameters(summaries, varyingParameters(summaries), 4)
+    const columns = [
+      ...differing.filter(({ key }) => paths.includes(key)),
+      ...figures.filter(({ key }) => key !== 'edp'),
+    ]
     const rows = summaries.map((run, index) => [runTitle(run), ...columns.map(({ texts }) => texts[index])])
     const headers = ['Run', ...columns.map(({ label }) => label)]
     return [...start, ...titled(2, 'Runs', { headers, wordColumns: 1, rows })]

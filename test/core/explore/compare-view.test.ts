@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { varyingParameters } from '../../../core/explore/compare.ts'
+import { distinctParameters, varyingParameters } from '../../../core/explore/compare.ts'
 import { tellingAxes, tellingColour } from '../../../core/explore/compare-view.ts'
 import type { RunSummary } from '../../../core/explore/summary.ts'
 import { arrayRun } from '../../support/summary.ts'
@@ -10,6 +10,11 @@ function firstView(...runs: [size: number, changes?: Partial<RunSummary>][]) {
   const [axes] = tellingAxes(summaries, varying)
   return { ...axes, colour: tellingColour(summaries, varying, axes) }
 }
+
+it('gives no column to a parameter that moves with another', () => {
+  const runs = [8, 16].map((size) => arrayRun(size, size).summary)
+  expect(distinctParameters(runs, ['array.rows', 'array.cols'], 4)).toEqual(['array.rows'])
+})
 
 describe('the chart that nobody has set', () => {
   it('is latency against area where both differ, and for a lone run', () => {
