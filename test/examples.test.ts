@@ -1,0 +1,29 @@
+import { basename } from 'node:path'
+import { expect, test } from 'vitest'
+import { BLOCKS } from '../core/blocks/registry/index.ts'
+import { parseDesign } from '../core/design/parse.ts'
+import { axesOf, Space } from '../core/explore/space.ts'
+import { simulate } from '../core/sim/simulate.ts'
+import { loaderFor } from '../main/service/design-files.ts'
+import { listExamples } from '../main/service/examples.ts'
+
+const examples = listExamples()
+
+test.for(examples.map((example) => [basename(example.file), example] as const))(
+  '%s says what it shows, passes its check, and has a sweep whose every point is valid',
+  ([, { text, file, description }]) => {
+    const loader = loaderFor()
+    expect(description).toMatch(/\w.*\.$/)
+    expect(simulate(loader.job({ text, file })).check?.passed).toBe(true)
+    const space = new Space(axesOf(parseDesign(text, file)))
+    for (let point = 0; point < space.size; point++)
+      expect(
+        loader.job({ text, file, settings: space.settings(space.coordinates(point)) }).steps,
+      ).not.toEqual([])
+  },
+)
+
+test('every block stands in an example', () => {
+  const shown = examples.flatMap(({ text }) => parseDesign(text).blocks.map(({ definition }) => definition))
+  expect(BLOCKS.filter((block) => !shown.includes(block)).map(({ type }) => type)).toEqual([])
+})
