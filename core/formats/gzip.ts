@@ -33,6 +33,8 @@ export function gunzip(bytes: Uint8Array, file: string, limitBytes: number): Uin
         refuseOversize((sizeBytes * bytes.length) / (at + PIECE_BYTES), limitBytes, file, 'the unpacked file')
     }
   } catch (error) {
+    if (error instanceof RangeError && error.message.includes('allocation failed'))
+      throw new InputError('there is not enough free memory to unpack it', { file })
     throw error instanceof InputError ? error : damaged
   }
   if (sizeBytes - memberStart !== statedBytes) throw damaged

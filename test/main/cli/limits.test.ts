@@ -11,10 +11,9 @@ const lines = (count: number, line: (index: number) => string) =>
   Array.from({ length: count }, (_, index) => line(index)).join('\n')
 const MARKET = '%%MatrixMarket matrix'
 
-/** Under caps on memory and on processor time, which the kernel enforces. */
+/** Under caps on memory and on processor time, which the kernel enforces. Node reserves 560 MiB before it starts. */
 const capped = (context: TestContext, folder: Folder, ...args: string[]) =>
-  folder.start([needProgram(context, 'prlimit'), `--data=${700 * 2 ** 20}`, '--cpu=8', ...SYSTOLE, ...args])
-    .ended
+  folder.start([needProgram(context, 'prlimit'), `--data=${2 ** 30}`, '--cpu=8', ...SYSTOLE, ...args]).ended
 
 function npyHeader(shape: string) {
   const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (${shape}), }`.padEnd(117) + '\n'
