@@ -1,11 +1,10 @@
-import { spawnSync } from 'node:child_process'
 import { getHeapStatistics } from 'node:v8'
 import type { Machine } from '../core/blocks/machine.ts'
 import { significant } from '../core/design/display.ts'
 import { estimate } from '../core/sim/assemble.ts'
 import { Loader, type Job } from '../core/sim/job.ts'
 import { elementsOf, Simulation } from '../core/sim/simulate.ts'
-import { bestSeconds, type Benchmark } from './harness.ts'
+import { bestSeconds, measureApart, type Benchmark } from './harness.ts'
 
 /** The block, and its processing elements: MACs, or for `dot-engine` its multipliers and adders. */
 const ENGINES: Record<string, [params: Record<string, unknown>, elements: number]> = {
@@ -52,21 +51,10 @@ function measure(type: string): [rate: number, growth: number] {
   return [(cycles * ENGINES[type][1]) / seconds, usedBytes() - before]
 }
 
-/** Each in a process of its own, as in a run: code that has seen other engines' number formats is slower. */
-function measureApart(type: string): [rate: number, growth: number] {
-  const { stdout, stderr, status } = spawnSync(
-    process.execPath,
-    ['--expose-gc', import.meta.filename, type],
-    { encoding: 'utf8' },
-  )
-  if (status !== 0) throw new Error(stderr)
-  return JSON.parse(stdout)
-}
-
 export const benchmark: Benchmark = function* () {
   let baseline: number | undefined
   for (const type of Object.keys(ENGINES)) {
-    const [rate, growth] = measureApart(type)
+    const [rate, growth] = measureApart<[number, number]>(import.meta.filename, type)
     baseline ??= rate
     const drawn = (rate * elementsOf(jobOf(type, 1000).steps[0].plan)) / ENGINES[type][1]
     const [detail, atLeast] = [

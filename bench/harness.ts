@@ -1,3 +1,5 @@
+import { spawnSync } from 'node:child_process'
+
 /** One measured figure, and the bound that it should meet. */
 export interface Measurement {
   label: string
@@ -21,4 +23,21 @@ export function bestSeconds(work: () => unknown, tries = 5): number {
     best = Math.min(best, (performance.now() - start) / 1000)
   }
   return best
+}
+
+/** The same, for brief work: a few tries could all fall in one spell of noise. */
+export function bestSecondsWithin(seconds: number, work: () => unknown): number {
+  const end = performance.now() + 1000 * seconds
+  let best = Infinity
+  while (performance.now() < end) best = Math.min(best, bestSeconds(work, 1))
+  return best
+}
+
+/** What a benchmark's file prints as JSON when it is run by itself with this argument, in a new process. */
+export function measureApart<Found>(file: string, argument: string): Found {
+  const { stdout, stderr, status } = spawnSync(process.execPath, ['--expose-gc', file, argument], {
+    encoding: 'utf8',
+  })
+  if (status !== 0) throw new Error(stderr)
+  return JSON.parse(stdout)
 }

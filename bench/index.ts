@@ -1,4 +1,5 @@
 // Runs every benchmark in this folder, or those named: npm run bench -- stepping sweeps
+import { spawnSync } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { significant } from '../core/design/display.ts'
@@ -19,10 +20,20 @@ const names = readdirSync(import.meta.dirname)
 const unknown = wanted.find((name) => !names.includes(name))
 if (unknown) throw new Error(`no benchmark is called ${unknown}; there are ${names.join(', ')}`)
 
-console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`)
-for (const name of wanted.length > 0 ? wanted : names) {
+async function print(name: string): Promise<void> {
   const { benchmark }: { benchmark?: Benchmark } = await import(`./${name}.ts`)
-  if (!benchmark) continue
+  if (!benchmark) return
   console.log(name)
   for await (const measurement of benchmark()) console.log(line(measurement))
+}
+
+if (process.env.SYSTOLE_BENCH_PART) await print(process.env.SYSTOLE_BENCH_PART)
+else {
+  console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}`)
+  // Each in a process of its own, as a run is: code that has met other blocks and number formats is slower.
+  for (const name of wanted.length > 0 ? wanted : names) {
+    const env = { ...process.env, SYSTOLE_BENCH_PART: name }
+    const { status } = spawnSync(process.execPath, [import.meta.filename], { env, stdio: 'inherit' })
+    if (status !== 0) process.exitCode = 1
+  }
 }

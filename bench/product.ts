@@ -7,7 +7,7 @@ import { tensor } from '../core/numeric/tensor.ts'
 import { Loader, type Job } from '../core/sim/job.ts'
 import { operandsFor } from '../core/sim/simulate.ts'
 import { PACKAGE_ROOT } from '../main/service/paths.ts'
-import { bestSeconds } from './harness.ts'
+import { bestSecondsWithin } from './harness.ts'
 
 export const ELEMENTS = 32 * 32
 
@@ -32,9 +32,9 @@ export function tunedRate(job: Job): number {
   const operands = operandsFor(job, 0, 1)
   const sums = tensor(numerics.accumulator, tuned.sumsShape)
   let cycles = 0
-  const seconds = bestSeconds(
+  const seconds = bestSecondsWithin(
+    2,
     () => (cycles = tuned.step(operands, sums, { index: 0, count: 1 }, () => undefined).cycles),
-    7,
   )
   return (cycles * ELEMENTS) / seconds
 }

@@ -4,7 +4,7 @@ import { tensor } from '../core/numeric/tensor.ts'
 import { operandsFor, Simulation } from '../core/sim/simulate.ts'
 import { IN_MEMORY } from '../db/connection.ts'
 import { Workbench } from '../main/service/workbench.ts'
-import { bestSeconds, type Benchmark } from './harness.ts'
+import { bestSeconds, bestSecondsWithin, measureApart, type Benchmark } from './harness.ts'
 import { arrayDesign, ELEMENTS, gemm, jobOf, tunedRate } from './product.ts'
 
 const UNITS = [
@@ -22,7 +22,7 @@ function readableRate(text: string): number {
   const job = jobOf(text)
   const operands = operandsFor(job, 0, 1)
   const cycles = 4000
-  const seconds = bestSeconds(() => {
+  const seconds = bestSecondsWithin(2, () => {
     const machine = job.steps[0].plan.machine(operands)
     for (let cycle = 0; cycle < cycles; cycle++) machine.step()
   })
@@ -47,7 +47,7 @@ async function secondsOnThreads(text: string): Promise<number[]> {
 export const benchmark: Benchmark = async function* () {
   for (const dataflow of ['os', 'ws', 'is']) {
     const text = arrayDesign(gemm(512, 512, 512), { dataflow })
-    const [tuned, readable] = [tunedRate(jobOf(text)), readableRate(text)]
+    const [tuned, readable] = [tunedRate(jobOf(text)), measureApart<number>(import.meta.filename, text)]
     const detail = `${millions(tuned)} against ${millions(readable)} element-steps/s`
     yield {
       label: `32×32 int8 ${dataflow}: SIMD against the TypeScript machine`,
@@ -95,3 +95,5 @@ export const benchmark: Benchmark = async function* () {
     }
   }
 }
+
+if (import.meta.main) console.log(readableRate(process.argv[2]))

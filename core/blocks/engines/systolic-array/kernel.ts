@@ -75,12 +75,14 @@ export class Kernel implements Ports {
       end += Math.ceil((length * lanes.BYTES_PER_ELEMENT) / 64) * 64
       return start
     }
-    // The sweeps run over whole vectors, and read one row of zeros before the sums, and one word before the lefts.
+    // The sweeps run over whole vectors, and read one row of zeros before the sums. The operands shift into room before them.
     const padded = Math.ceil((rows * cols) / 32) * 32
     reserve(sum, cols)
     const sums = reserve(sum, padded)
-    reserve(operand, 1)
-    const [lefts, tops] = [reserve(operand, stages * padded), reserve(operand, stages * padded)]
+    reserve(operand, this.window)
+    const lefts = reserve(operand, stages * padded)
+    reserve(operand, this.window * cols)
+    const tops = reserve(operand, stages * padded)
     this.registerBytes = end
     const [leftFeed, topFeed] = [reserve(operand, this.window * rows), reserve(operand, this.window * cols)]
     const leaving = reserve(sum, this.window * cols)

@@ -69,44 +69,54 @@ export function run(first: f64, length: i32): void {
   else steps<i64, i64>(i64(first), length)
 }
 
-/** Operand and Sum only give the widths of the registers, which are moved as bits. */
+/**
+ * Operand and Sum only give the widths of the registers, which are moved as bits. An operand bank shifts by moving
+ * its start back into the room before it, as a shift register in a RAM does, and is put back after the last cycle.
+ */
 function steps<Operand, Sum>(first: i64, length: i32): void {
   const operandRow = usize(cols) * sizeof<Operand>()
   const sumRow = usize(cols) * sizeof<Sum>()
   const operandBytes = usize(rows) * operandRow
-  const lefts = left
-  // The commonest array shifts its left operands as it multiplies them, which saves a pass.
-  const shiftsInSweep = kind === INT8 && pairs === 0
+  let lefts = left
+  let tops = top
   let phase = first % period
   for (let i = 0; i < length; i++, phase = phase + 1 < period ? phase + 1 : 0) {
     const cycle = first + i
     const fromTop = topFeed + usize(i) * operandRow
     const out = leaving + usize(i) * sumRow
     // Each row's new operand takes the place of the one that falls off the row above, and all move on by one.
-    const before = lefts - sizeof<Operand>()
+    lefts -= sizeof<Operand>()
     let fromLeft = leftFeed + usize(i * rows) * sizeof<Operand>()
-    for (let at = before; at < before + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
+    for (let at = lefts; at < lefts + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
       store<Operand>(at, load<Operand>(fromLeft))
-    if (!shiftsInSweep) memory.copy(lefts, before, operandBytes)
     if (isOutputStationary || (!overlap && phase < rows)) {
-      memory.copy(top + operandRow, top, operandBytes - operandRow)
-      copyRow(top, fromTop, operandRow)
+      tops -= operandRow
+      copyRow(tops, fromTop, operandRow)
     }
+    const x = pairs === 0 ? lefts : left + usize(pairs) * bank
+    const y = pairs === 0 ? tops : top + usize(pairs) * bank
     if (isOutputStationary) {
       // The row before the sums is always zero.
       onWavefront<Sum>(cycle - pairs, sum, sum - sumRow, true)
-      multiplyAdd(0)
+      multiplyAdd(x, y, 0)
       onWavefront<Sum>(cycle - pairs - (time - 1), sum, out, false)
     } else {
-      multiplyAdd(sumRow)
+      multiplyAdd(x, y, sumRow)
       copyRow(out, sum + usize(rows - 1) * sumRow, sumRow)
     }
     if (pairs > 0) {
-      memory.copy(lefts + bank, lefts, usize(pairs) * bank)
-      memory.copy(top + bank, top, usize(pairs) * bank)
+      advancePipeline(left, lefts)
+      advancePipeline(top, tops)
     }
-    if (!isOutputStationary && overlap) onWavefront<Operand>(cycle, top, fromTop, true)
+    if (!isOutputStationary && overlap) onWavefront<Operand>(cycle, tops, fromTop, true)
   }
+  memory.copy(left, lefts, operandBytes)
+  memory.copy(top, tops, operandBytes)
+}
+
+function advancePipeline(banks: usize, youngest: usize): void {
+  memory.copy(banks + 2 * bank, banks + bank, usize(pairs - 1) * bank)
+  memory.copy(banks + bank, youngest, bank)
 }
 
 /** A call of memory.copy takes longer than a short row does. */
@@ -134,11 +144,9 @@ function onWavefront<Word>(elapsed: i64, registers: usize, bus: usize, isWrite: 
 }
 
 /** Every element adds its product to the sum `above` bytes before it, sixteen at a time and from the end. */
-function multiplyAdd(above: usize): void {
+function multiplyAdd(x: usize, y: usize, above: usize): void {
   const elements = usize((rows * cols + 15) & ~15)
-  const x = left + usize(pairs) * bank
-  const y = top + usize(pairs) * bank
-  if (kind === INT8) sweepInt8(pairs === 0 ? x - 2 : x, x, y, sum - above, sum, elements)
+  if (kind === INT8) sweepInt8(x, y, sum - above, sum, elements)
   else if (kind <= UINT32) sweepInt32(x, y, sum - above, sum, elements)
   else if (kind === FP32) sweepFp32(x, y, sum - above, sum, elements)
   else if (kind === FP32_FUSED) sweepFused(x, y, sum - above, sum, elements)
@@ -146,15 +154,11 @@ function multiplyAdd(above: usize): void {
 }
 
 /** A product of 8-bit factors fits in 16 bits, so one multiplication serves eight elements. */
-function sweepInt8(xFrom: usize, x: usize, y: usize, from: usize, to: usize, elements: usize): void {
+function sweepInt8(x: usize, y: usize, from: usize, to: usize, elements: usize): void {
   for (let at = elements * 2; at > 0;) {
     at -= 32
-    const xLow = v128.load(xFrom + at)
-    const xHigh = v128.load(xFrom + at, 16)
-    v128.store(x + at, xLow)
-    v128.store(x + at, xHigh, 16)
-    const low = i16x8.mul(xLow, v128.load(y + at))
-    const high = i16x8.mul(xHigh, v128.load(y + at, 16))
+    const low = i16x8.mul(v128.load(x + at), v128.load(y + at))
+    const high = i16x8.mul(v128.load(x + at, 16), v128.load(y + at, 16))
     const source = from + at * 2
     const target = to + at * 2
     v128.store(target, i32x4.add(v128.load(source, 48), i32x4.extend_high_i16x8_s(high)), 48)
