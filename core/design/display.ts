@@ -7,6 +7,12 @@ export function significant(value: number, digits = 3): string {
   return String(Number(value.toPrecision(digits)))
 }
 
+/** A ratio, with an exponent where its zeros would have to be counted: 1.25×, 6.54e+16×. */
+export function times(ratio: number, digits = 3): string {
+  const isExtreme = ratio >= 1e5 || (ratio > 0 && ratio < 1e-4)
+  return `${isExtreme ? ratio.toExponential(digits - 1) : significant(ratio, digits)}×`
+}
+
 /** A figure with an engineering prefix: 1.79 ms, 31 µJ. */
 export function engineering(value: number | null, unit: string): string {
   if (value === null) return NO_FIGURE

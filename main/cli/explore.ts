@@ -185,14 +185,22 @@ export function addExploreCommands(program: Command): void {
 async function report(
   { store }: Workbench,
   outcome: SweepOutcome,
-  { json }: WorkOptions,
+  { json, vary = [] }: ExploreOptions,
   verdict: string,
 ): Promise<void> {
   const { runs, points, reused, failed, invalid } = outcome
   for (const { point, reason } of invalid.slice(0, MOST_INVALID)) tell(`warning: ${point}: ${reason}`)
   if (invalid.length === points && points > 0 && failed === 0) throw new InputError('no point could run')
   if (json) await stream(resultsJson(store, runs))
-  else if (runs.length > 0) print(runsTable(runs.slice(0, MOST_ROWS).map((id) => store.runs.summary(id))))
+  else if (runs.length > 0) {
+    const varied = vary.flatMap((axis) => parseAxis(axis).path.split('+'))
+    print(
+      runsTable(
+        runs.slice(0, MOST_ROWS).map((id) => store.runs.summary(id)),
+        varied,
+      ),
+    )
+  }
   if (!json && runs.length > MOST_ROWS)
     print(`… and ${count(runs.length - MOST_ROWS)} more; "systole export --format csv" gives them all`)
   const remarks = Object.entries({

@@ -1,7 +1,7 @@
 import { extname, resolve } from 'node:path'
 import type { Command } from 'commander'
 import { technologyFromJson } from '../../core/cost/technologies.ts'
-import { count, significant } from '../../core/design/display.ts'
+import { count, times } from '../../core/design/display.ts'
 import { compareRuns, runTitle } from '../../core/explore/compare.ts'
 import { parseConstraint } from '../../core/explore/constraint.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
@@ -98,7 +98,7 @@ export function addSavedCommands(program: Command): void {
           ({ label, texts, ratios }) => [
             label,
             ...texts.map((text, at) =>
-              at > 0 && ratios[at] !== null ? `${text} (×${significant(ratios[at])})` : text,
+              at > 0 && ratios[at] !== null ? `${text} (${times(ratios[at])})` : text,
             ),
           ],
         )

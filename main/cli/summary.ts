@@ -90,10 +90,15 @@ export function resultText(result: Result): string {
 }
 
 /** Runs, one a line, with the parameters in which they differ. */
-export function runsTable(runs: RunSummary[]): string {
+/** `varied` are shown even where these runs agree on them, as the points of a front may. */
+export function runsTable(runs: RunSummary[], varied: string[] = []): string {
   const differing = varyingParameters(runs)
   const shared = differing.filter((path) => runs.every((run) => path in run.parameters))
-  const parameters = (shared.length > 0 ? shared : differing).slice(0, MOST_PARAMETERS)
+  const asked = varied.filter((path) => runs.every((run) => path in run.parameters))
+  const parameters = [...new Set([...asked, ...(shared.length > 0 ? shared : differing)])].slice(
+    0,
+    MOST_PARAMETERS,
+  )
   const error = runs.some(({ maxError }) => maxError) ? ['error'] : []
   const keys = [...parameters, 'area', 'latency', 'energy', 'utilization', ...error]
   const check = ({ passed }: RunSummary): string =>

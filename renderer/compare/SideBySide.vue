@@ -1,7 +1,7 @@
 <script setup lang="ts">
 import { ArrowLeft, Download } from '@lucide/vue'
 import { computed, ref } from 'vue'
-import { significant } from '../../core/design/display.ts'
+import { times } from '../../core/design/display.ts'
 import { compareRuns, runTitle, type ComparisonRow } from '../../core/explore/compare.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
 import { breakdownChart } from '../../core/formats/report/run-charts.ts'
@@ -96,7 +96,7 @@ function toneOf({ key, ratios }: ComparisonRow, index: number): string {
                     v-if="part === 'figures' && index > 0 && row.ratios[index] !== null"
                     class="small ratio"
                     :class="toneOf(row, index)"
-                    >{{ significant(row.ratios[index]) }}×</span
+                    >{{ times(row.ratios[index]) }}</span
                   >
                   <span class="value">{{ text }}</span>
                 </td>

@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { computed } from 'vue'
-import { areaText, engineering, percent, significant } from '../../core/design/display.ts'
+import { areaText, engineering, percent, significant, times } from '../../core/design/display.ts'
 import { figureOf, figuresOf } from '../../core/explore/summary.ts'
 import { useRuns } from '../results/runs.ts'
 import { useDocuments } from './documents.ts'
@@ -31,9 +31,7 @@ const figures = computed(() => {
     const ratio =
       isAlike && typeof now === 'number' && typeof before === 'number' && before > 0 ? now / before : 1
     const change =
-      ratio >= 2
-        ? `${significant(ratio, 2)}×`
-        : `${ratio > 1 ? '+' : '−'}${significant(Math.abs(ratio - 1) * 100, 2)} %`
+      ratio >= 2 ? times(ratio, 2) : `${ratio > 1 ? '+' : '−'}${significant(Math.abs(ratio - 1) * 100, 2)} %`
     return {
       key,
       label,

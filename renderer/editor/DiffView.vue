@@ -1,6 +1,6 @@
 <script setup lang="ts">
 import { editor } from 'monaco-editor/editor'
-import { onBeforeUnmount, onMounted, useTemplateRef, watch } from 'vue'
+import { onBeforeUnmount, onMounted, useTemplateRef, watch, watchEffect } from 'vue'
 import { useSession } from '../shell/session.ts'
 import { createModel, EDITOR_OPTIONS } from './monaco.ts'
 
@@ -9,11 +9,12 @@ const host = useTemplateRef('host')
 const [original, modified] = [createModel(props.before), createModel(props.after)]
 let view: editor.IStandaloneDiffEditor | undefined
 
+const session = useSession()
+watchEffect(() => editor.setTheme(session.isDark ? 'dark' : 'light'))
 onMounted(() => {
   if (!host.value) return
   view = editor.createDiffEditor(host.value, {
     ...EDITOR_OPTIONS,
-    theme: useSession().isDark ? 'dark' : 'light',
     readOnly: true,
     renderOverviewRuler: false,
     renderGutterMenu: false,

@@ -1,5 +1,5 @@
 import type { ScatterSeriesOption } from 'echarts'
-import { significant } from '../../design/display.ts'
+import { times } from '../../design/display.ts'
 import { measureOf, measureText, runTitle, varyingParameters } from '../../explore/compare.ts'
 import { paretoFront } from '../../explore/pareto.ts'
 import { figureOf, type RunSummary } from '../../explore/summary.ts'
@@ -164,7 +164,7 @@ function scaleOf(runs: RunSummary[], key: string, isLog: boolean, { baseline }: 
     return typeof value === 'number' && (value > 0 || !isLog) ? value / (divisor ?? 1) : NaN
   }
   const name = divisor ? `${label}, relative to #${baseline?.id}` : label
-  const write = divisor ? (value: number): string => `${significant(value)}×` : text
+  const write = divisor ? (value: number): string => times(value) : text
   return {
     place,
     axis: (theme) => (isLog ? logAxis : linearAxis)(theme, name, write, runs.map(place)),

@@ -159,6 +159,11 @@ test('search finds the front of a sweep, within its constraint, and confirms it 
   expect(found.length).toBeGreaterThan(2)
 })
 
+test('search shows what it varied, even for a front of one point', async () => {
+  const goal = ['--vary', 'array.rows=4,8', '--minimize', 'area']
+  expect(await new Folder().systole('search', EDGE, ...goal)).toMatch(/array\.rows.*\n.* fc1 +4 /)
+})
+
 test('check, blocks, reproduce and verilog answer without a database', async () => {
   const folder = new Folder()
   expect(await folder.systole('check', EDGE)).toContain('is valid: 6 blocks, 7 wires, 1 op')
