@@ -20,6 +20,7 @@ const ENGINES: Record<string, [params: Record<string, unknown>, elements: number
 /** Short, and of equal time for every engine, so that each has the same chance of an undisturbed one. */
 const STRETCH_SECONDS = 0.001
 const STRETCHES = 1000
+const ROUNDS = 3
 
 function jobOf(type: string, order: number, params = ENGINES[type][0]): Job {
   const design = {
@@ -52,9 +53,14 @@ function measure(type: string): [rate: number, growth: number] {
 }
 
 export const benchmark: Benchmark = function* () {
+  const types = Object.keys(ENGINES)
+  // By turns, since a spell of noise can outlast a process.
+  const rounds = Array.from({ length: ROUNDS }, () =>
+    types.map((type) => measureApart<[number, number]>(import.meta.filename, type)),
+  )
   let baseline: number | undefined
-  for (const type of Object.keys(ENGINES)) {
-    const [rate, growth] = measureApart<[number, number]>(import.meta.filename, type)
+  for (const [index, type] of types.entries()) {
+    const [rate, growth] = [0, 1].map((figure) => Math.max(...rounds.map((round) => round[index][figure])))
     baseline ??= rate
     const drawn = (rate * elementsOf(jobOf(type, 1000).steps[0].plan)) / ENGINES[type][1]
     const [detail, atLeast] = [

@@ -64,6 +64,7 @@ export interface RegisterBank {
  * The debugger makes checkpoints by copying a machine field by field (see sim/checkpoint.ts). So a machine
  * keeps its state in ordinary fields (numbers, arrays, typed arrays, Maps, plain objects, other classes), and
  * has no `#private` fields, no generators and no stored closures over `this` or over anything that changes.
+ * A part that cannot be copied so extends SelfCopying.
  */
 export interface Machine {
   readonly done: boolean
@@ -79,4 +80,10 @@ export interface Machine {
   status(): string
   /** Once done. */
   outcome(): Outcome
+}
+
+/** A part of a machine whose state lies elsewhere than in its fields: in WebAssembly memory, say. */
+export abstract class SelfCopying {
+  abstract readonly bytes: number
+  abstract copied(): SelfCopying
 }

@@ -1,4 +1,4 @@
-import type { Machine } from '../blocks/machine.ts'
+import { SelfCopying, type Machine } from '../blocks/machine.ts'
 import type { Tensors } from '../workload/op.ts'
 
 export interface Checkpoint {
@@ -27,6 +27,10 @@ export function checkpointOf(machine: Machine, operands: Tensors): Checkpoint {
   const unfilled: [source: object, target: object][] = []
 
   function shell(source: object): object {
+    if (source instanceof SelfCopying) {
+      bytes += source.bytes
+      return source.copied()
+    }
     if (source instanceof ArrayBuffer || isShared(source)) {
       bytes += source.byteLength
       return source.slice(0)

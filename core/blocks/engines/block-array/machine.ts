@@ -147,6 +147,8 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
     const { entering } = this.multiplier
     const rows = this.block?.rows ?? 0
     let macs = 0
+    // An array that is first met in a branch of the loop is checked at every turn.
+    void [ta[0], operand[0], loadAddresses[0], sumOfB[0], factorOfB[0]]
     for (let pe = 0; pe < pes; pe++) {
       const row = rowOfB[pe]
       if (row >= 0 && row + pe < rows) {
@@ -173,6 +175,8 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
     const { pes } = this.shape
     const { multiplyAdd } = this.arithmetic
     const { entering, leaving } = this.adder
+    // As in fetch.
+    void [tc[0], factorsA[0], factorsB[0], sums[0], written[0]]
     for (let pe = 0, product = this.multiplier.leaving; pe < pes; pe++, product++) {
       const load = (storeAddresses[entering + pe] = loadAddresses[product])
       if (load >= 0) sums[entering + pe] = multiplyAdd(factorsA[product], factorsB[product], tc[load])

@@ -10,6 +10,7 @@ import { INT32, type Scalar } from '../../../numeric/format.ts'
 import { allocate, type Store } from '../../../numeric/tensor.ts'
 import type { RegisterBank } from '../../machine.ts'
 import type { Counts } from '../../schedule.ts'
+import { ShiftRoom } from '../../shared/shift-room.ts'
 import { instructionText, type Configuration, type Fabric, type Register } from './configuration.ts'
 import { PIPELINE_STAGES, timingOf } from './schedule.ts'
 
@@ -36,6 +37,12 @@ const WORKERS_SHIFT = 9
 
 const NONE = -1
 const PORT = -2
+/** Between the units' memories, which would otherwise all compete for one set of the processor's cache. */
+const GAP_WORDS = 64
+
+function slotOf(control: number, stage: number, stages: number): number {
+  return (Math.imul((control >> COLUMN_SHIFT) & 15, stages) + stage) | 0
+}
 
 /** An instruction with its registers as places in a group, and the state of its address generators' self-loops. */
 interface Slot {
@@ -66,6 +73,7 @@ export class Units {
   private readonly slots: Slot[]
   /** For each physical column, the control words on their way down the line, newest first. */
   private readonly controls: Int32Array[]
+  private readonly line: ShiftRoom
   private readonly incoming: Store
   /** P.r0, P.r1, Q.r0 and Q.r1, each by slot. */
   private readonly between: Store
@@ -76,7 +84,8 @@ export class Units {
   private readonly y: Store
   private readonly passed: Store
   private readonly addends: Store
-  private readonly issued: Int32Array
+  private readonly held: Store[]
+  private readonly holding: ShiftRoom
   private readonly lanes: number
 
   constructor(fabric: Fabric, configuration: Configuration, numerics: Numerics, arithmetic: Arithmetic) {
@@ -89,22 +98,21 @@ export class Units {
     this.stages = configuration.stages.length
     this.lag = timingOf(fabric).lag
     this.slots = Array.from({ length: this.stages * fabric.columns }, (_, index) => this.decode(index))
-    this.controls = Array.from(
-      { length: physical },
-      () => new Int32Array((this.stages - 1) * this.lag + PIPELINE_STAGES + 1),
-    )
+    this.line = new ShiftRoom(1, (this.stages - 1) * this.lag + PIPELINE_STAGES + 1)
+    this.controls = Array.from({ length: physical }, () => new Int32Array(this.line.length))
     this.incoming = allocate(input, physical)
     this.lanes = physical * this.stages
-    const holding = PIPELINE_STAGES * this.lanes
-    this.weights = allocate(input, fabric.units * fabric.memoryWords)
-    this.sums = allocate(accumulator, fabric.units * fabric.memoryWords)
+    this.holding = new ShiftRoom(this.lanes, PIPELINE_STAGES)
+    const holding = this.holding.length
+    this.weights = allocate(input, fabric.units * (fabric.memoryWords + GAP_WORDS))
+    this.sums = allocate(accumulator, fabric.units * (fabric.memoryWords + GAP_WORDS))
     this.between = allocate(input, 4 * this.slots.length)
     this.selfLoops = allocate(accumulator, this.slots.length)
     this.x = allocate(input, holding)
     this.y = allocate(input, holding)
     this.passed = allocate(input, holding)
     this.addends = allocate(accumulator, holding)
-    this.issued = new Int32Array(holding).fill(NONE)
+    this.held = [this.passed, this.x, this.y, this.addends]
   }
 
   private decode(index: number): Slot {
@@ -118,47 +126,50 @@ export class Units {
       x: placeOf(mac?.x),
       y: placeOf(mac?.y),
       space: this.spaceOf(stage, column),
-      loadBase: load?.base ?? NONE,
+      loadBase: (load?.base ?? NONE) | 0,
       loadStep: load?.step ?? 0,
       loadOffset: 0,
-      storeBase: store?.base ?? NONE,
+      storeBase: (store?.base ?? NONE) | 0,
       storeStep: store?.step ?? 0,
       storeOffset: 0,
     }
   }
 
-  /** The top bits of a column's addresses: its unit's number and, where the memory is split, its own (Figure 4). */
+  /** Where a column's addresses start: in its unit's memory and, where that is split, under its own top bits (Figure 4). */
   spaceOf(stage: number, column: number): number {
     const { mode, spaceWords } = this.configuration
     return (
-      ((stage % this.fabric.units) * this.fabric.memoryWords + (mode === 'split' ? column * spaceWords : 0)) |
+      ((stage % this.fabric.units) * (this.fabric.memoryWords + GAP_WORDS) +
+        (mode === 'split' ? column * spaceWords : 0)) |
       0
     )
   }
 
   /** Stage 5: what leaves the pipelines goes to the self-loops, the memories and the next units. Then all move on. */
   retire(tally: Counts): void {
-    const { x, y, passed, addends, issued, lanes, slots, stages, lag, between, weights, selfLoops } = this
+    const { x, y, passed, addends, lanes, slots, stages, lag, between, weights, selfLoops } = this
     const { multiplyAdd } = this.arithmetic
     const lowBits = (this.configuration.spaceWords - 1) | 0
     const count = slots.length
     let accesses = 0
     let macs = 0
-    let at = (PIPELINE_STAGES - 1) * lanes
+    let at = this.holding.start + (PIPELINE_STAGES - 1) * lanes
+    // An array that is first met in a branch of the loop is checked at every turn.
+    void [x[0], y[0], passed[0], addends[0], between[0], weights[0], selfLoops[0], slots[0]]
     for (const chain of this.controls) {
-      chain.copyWithin(1, 0)
-      chain[0] = 0
-      for (let stage = 0; stage < stages; stage++, at++) {
-        const control = chain[stage * lag + PIPELINE_STAGES]
+      let link = this.line.start + PIPELINE_STAGES - 1
+      for (let stage = 0; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
+        const control = chain[link]
         if (control === 0) continue
-        const index = issued[at]
+        const index = slotOf(control, stage, stages)
         const slot = slots[index]
         const workers = control >> WORKERS_SHIFT
-        const next = (control & GROUP_Q ? 2 * count : 0) + index + 1
+        const next = ((control & GROUP_Q ? 2 * count : 0) + index + 1) | 0
         if (slot.pass !== NONE) between[next] = passed[at]
         if (slot.loadBase !== NONE && stage < workers) {
-          slot.loadOffset = control & FIRST_TERM ? 0 : slot.loadOffset + slot.loadStep
-          between[next + count] = weights[slot.space | ((slot.loadBase + slot.loadOffset) & lowBits)]
+          slot.loadOffset = control & FIRST_TERM ? 0 : (slot.loadOffset + slot.loadStep) | 0
+          between[(next + count) | 0] =
+            weights[(slot.space + ((slot.loadBase + slot.loadOffset) & lowBits)) | 0]
           accesses++
         }
         if (slot.x === NONE || stage > workers) continue
@@ -166,15 +177,12 @@ export class Units {
         macs++
         if (!(control & LAST_TERM) || slot.storeBase === NONE) continue
         slot.storeOffset = control & FIRST_SUM ? 0 : slot.storeOffset + slot.storeStep
-        this.sums[slot.space | ((slot.storeBase + slot.storeOffset) & lowBits)] = selfLoops[index]
+        this.sums[slot.space + ((slot.storeBase + slot.storeOffset) & lowBits)] = selfLoops[index]
         accesses++
       }
     }
-    x.copyWithin(lanes, 0)
-    y.copyWithin(lanes, 0)
-    passed.copyWithin(lanes, 0)
-    addends.copyWithin(lanes, 0)
-    issued.copyWithin(lanes, 0)
+    this.line.shift(this.controls)
+    this.holding.shift(this.held)
     tally.macs += macs
     tally.activity.mac += macs
     tally.activity['address-generator'] += accesses
@@ -185,33 +193,35 @@ export class Units {
   start({ column, workers, isFirstSum, isFirstTerm, isLastTerm, group }: Control, word: Scalar): void {
     const physical = this.fabric.multiplexed ? 0 : column
     const loop = (isFirstSum ? FIRST_SUM : 0) | (isFirstTerm ? FIRST_TERM : 0) | (isLastTerm ? LAST_TERM : 0)
-    this.controls[physical][0] =
+    this.controls[physical][this.line.start] =
       VALID | loop | (group * GROUP_Q) | (column << COLUMN_SHIFT) | (workers << WORKERS_SHIFT)
     this.incoming[physical] = word
   }
 
   /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a, as its instruction says. */
   issue(tally: Counts): void {
-    const { x, y, passed, addends, issued, slots, stages, lag, between, selfLoops, controls } = this
+    const { x, y, passed, addends, slots, stages, lag, between, selfLoops, controls } = this
     const { zero } = this.arithmetic
     const secondGroup = 2 * slots.length
     let issues = 0
-    for (let physical = 0, lane = 0; physical < controls.length; physical++) {
+    // As in retire.
+    void [x[0], y[0], passed[0], addends[0], between[0], selfLoops[0], slots[0]]
+    for (let physical = 0, at = this.holding.start; physical < controls.length; physical++) {
       const chain = controls[physical]
-      for (let stage = 0; stage < stages; stage++, lane++) {
-        const control = chain[stage * lag]
-        const index = (issued[lane] =
-          control === 0 ? NONE : ((control >> COLUMN_SHIFT) & 15) * stages + stage)
+      let link = this.line.start
+      for (let stage = 0; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
+        const control = chain[link]
         if (control === 0) continue
+        const index = slotOf(control, stage, stages)
         const slot = slots[index]
         const group = control & GROUP_Q ? secondGroup : 0
         issues++
-        if (slot.pass >= 0) passed[lane] = between[group + slot.pass]
-        else if (slot.pass === PORT) passed[lane] = this.incoming[physical]
+        if (slot.pass >= 0) passed[at] = between[(group + slot.pass) | 0]
+        else if (slot.pass === PORT) passed[at] = this.incoming[physical]
         if (slot.x === NONE) continue
-        x[lane] = between[group + slot.x]
-        y[lane] = between[group + slot.y]
-        addends[lane] = control & FIRST_TERM ? zero : selfLoops[index]
+        x[at] = between[(group + slot.x) | 0]
+        y[at] = between[(group + slot.y) | 0]
+        addends[at] = control & FIRST_TERM ? zero : selfLoops[index]
       }
     }
     tally.activity['unit-registers'] += issues
@@ -219,23 +229,33 @@ export class Units {
   }
 
   isBusy(): boolean {
-    const [chain] = this.controls
+    const chain = this.controls[0].subarray(this.line.start, this.line.end)
     const newest = chain.findIndex((control) => control !== 0)
     return newest >= 0 && newest < chain.length - 1
   }
 
-  /** Whether a holding register has a column in it. */
+  /** The control word beside a holding register. */
+  private controlAt(element: number): number {
+    const { lanes, stages, lag } = this
+    const chain = this.controls[Math.floor((element % lanes) / stages)]
+    return chain[this.line.start + (element % stages) * lag + Math.floor(element / lanes)]
+  }
+
+  /** The slot that is in a holding register. */
+  private issuedAt(element: number): number {
+    const control = this.controlAt(element)
+    return control === 0 ? NONE : slotOf(control, element % this.stages, this.stages)
+  }
+
   isOccupied(element: number): boolean {
-    return this.issued[element] !== NONE
+    return this.controlAt(element) !== 0
   }
 
   /** Whether a slot has a multiply-add on its way. */
   isComputing(index: number): boolean {
-    const { issued, lanes, stages, lag } = this
-    const [lane, stage] = [index % lanes, index % stages]
-    const chain = this.controls[Math.floor(lane / stages)]
-    for (let depth = 0; depth < PIPELINE_STAGES; depth++) {
-      if (issued[depth * lanes + lane] === index && stage <= chain[stage * lag + depth] >> WORKERS_SHIFT)
+    const { lanes, stages } = this
+    for (let element = index % lanes; element < PIPELINE_STAGES * lanes; element += lanes) {
+      if (this.issuedAt(element) === index && index % stages <= this.controlAt(element) >> WORKERS_SHIFT)
         return this.slots[index].x !== NONE
     }
     return false
@@ -248,12 +268,16 @@ export class Units {
       const column = Math.floor(index / stages)
       return `c${column}: ${instructionText(this.configuration.stages[index % stages][column])}`
     })
+    const [passed, x, y, addends] = this.held.map((array) =>
+      array.subarray(this.holding.start, this.holding.end),
+    )
+    const issued = Int32Array.from({ length: x.length }, (_, element) => this.issuedAt(element))
     return [
-      { name: 'passed on', group: 'pipelines', format: input, values: this.passed },
-      { name: 'x', group: 'pipelines', format: input, values: this.x },
-      { name: 'y', group: 'pipelines', format: input, values: this.y },
-      { name: 'addend', group: 'pipelines', format: accumulator, values: this.addends },
-      { name: 'instruction', group: 'pipelines', format: INT32, values: this.issued, labels },
+      { name: 'passed on', group: 'pipelines', format: input, values: passed },
+      { name: 'x', group: 'pipelines', format: input, values: x },
+      { name: 'y', group: 'pipelines', format: input, values: y },
+      { name: 'addend', group: 'pipelines', format: accumulator, values: addends },
+      { name: 'instruction', group: 'pipelines', format: INT32, values: issued, labels },
       { name: 'self', group: 'columns', format: accumulator, values: this.selfLoops },
       ...['P.r0', 'P.r1', 'Q.r0', 'Q.r1'].map((name, i) => {
         return {
