@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { onlyShare } from '../core/blocks/block.ts'
 import { tensor } from '../core/numeric/tensor.ts'
 import { Loader, type Job } from '../core/sim/job.ts'
 import { operandsFor } from '../core/sim/simulate.ts'
@@ -34,7 +35,7 @@ export function tunedRate(job: Job): number {
   let cycles = 0
   const seconds = bestSecondsWithin(
     2,
-    () => (cycles = tuned.step(operands, sums, { index: 0, count: 1 }, () => undefined).cycles),
+    () => (cycles = tuned.step(operands, sums, onlyShare(), () => undefined).cycles),
   )
   return (cycles * ELEMENTS) / seconds
 }

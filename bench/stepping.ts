@@ -1,4 +1,5 @@
 // The SIMD kernel against the readable machine, in each dataflow and number format, and on two threads.
+import { onlyShare } from '../core/blocks/block.ts'
 import { significant } from '../core/design/display.ts'
 import { tensor } from '../core/numeric/tensor.ts'
 import { operandsFor, Simulation } from '../core/sim/simulate.ts'
@@ -75,7 +76,7 @@ export const benchmark: Benchmark = async function* () {
       operandsFor(resnet, index, 1),
       tensor(numerics.accumulator, tuned?.sumsShape ?? []),
     ]
-    return bestSeconds(() => tuned?.step(operands, sums, { index: 0, count: 1 }, () => undefined), 2)
+    return bestSeconds(() => tuned?.step(operands, sums, onlyShare(), () => undefined), 2)
   })
   const whole = resnet.steps.map((_, index) => bestSeconds(() => new Simulation(resnet).run(index), 2))
   const [inKernel, inAll] = [stepping, whole].map((times) => times.reduce((x, y) => x + y))

@@ -86,10 +86,15 @@ export interface TunedStepping {
   outcome(operands: Tensors, sums: Tensor): Outcome
 }
 
-/** Part `index` of `count`, from 0. */
+/** One of `count` shares. Each takes the op's next piece when it is free, so that a slow core holds up no other. */
 export interface Share {
-  index: number
   count: number
+  /** One counter, in shared memory, of how much they have taken. */
+  taken: Int32Array
+}
+
+export function onlyShare(): Share {
+  return { count: 1, taken: new Int32Array(1) }
 }
 
 /** A block with its parameters settled. */

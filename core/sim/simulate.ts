@@ -1,3 +1,4 @@
+import { onlyShare } from '../blocks/block.ts'
 import type { Machine } from '../blocks/machine.ts'
 import type { Counts, Schedule } from '../blocks/schedule.ts'
 import { SIMULATION_LIMITS } from '../limits.ts'
@@ -115,7 +116,7 @@ export class Simulation {
     const { progress = (): void => {} } = this.options
     if (plan.tuned && this.options.tuned !== false) {
       const sums = tensor(plan.numerics.accumulator, plan.tuned.sumsShape)
-      const counts = plan.tuned.step(operands, sums, { index: 0, count: 1 }, sinceLast(progress))
+      const counts = plan.tuned.step(operands, sums, onlyShare(), sinceLast(progress))
       return { counts, outcome: plan.tuned.outcome(operands, sums) }
     }
     const machine = plan.machine(operands)

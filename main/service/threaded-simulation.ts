@@ -65,8 +65,9 @@ async function inShares(
 ): Promise<Stepped> {
   const { tuned, numerics } = job.steps[index].plan
   const sums = new SharedArrayBuffer(elementCount(tuned?.sumsShape ?? []) * storedBytes(numerics.accumulator))
+  const share = { count, taken: new Int32Array(new SharedArrayBuffer(4)) }
   const counts = await Promise.all(
-    Array.from({ length: count }, (_, share) => run('share', request, index, { index: share, count }, sums)),
+    Array.from({ length: count }, () => run('share', request, index, share, sums)),
   )
   return run('judge', request, index, counts.reduce(addCounts), sums)
 }

@@ -8,6 +8,7 @@ import { variantFor } from './variants.ts'
 
 /** WebAssembly has 4 GiB of addresses, and the registers of the largest array take some of them. */
 const MOST_KERNEL_BYTES = 3 * 2 ** 30
+const PIECES_A_SHARE = 32
 
 /** The values that the kernel copies: both operands, with a convolution's padding. */
 function operandValues({ m, n, k, groups, convolution }: Product): number {
@@ -17,7 +18,7 @@ function operandValues({ m, n, k, groups, convolution }: Product): number {
   return batch * channels * plane + groups * n * k
 }
 
-/** A share is a run of whole columns of folds, so no two shares add to the same sum. */
+/** A piece is a run of whole columns of folds, so no two shares add to the same sum. */
 export function tunedStepping(
   shape: ArrayShape,
   product: Product,
@@ -37,13 +38,17 @@ export function tunedStepping(
   return {
     shares: columns,
     sumsShape: product.sumsShape,
-    step(operands, sums, { index, count }, progress) {
-      const [first, last] = [index, index + 1].map((edge) => Math.floor((edge * columns) / count))
+    step(operands, sums, { count, taken }, progress) {
       const data = productData(product, operands, numerics, sums)
       const kernel = new Kernel(shape, folding, data, variant, numerics.accumulator.bits)
       let counts = zeroCounts()
-      for (let column = first; column < last; column += kernel.mostColumns) {
-        const end = Math.min(last, column + kernel.mostColumns)
+      const piece = Math.min(
+        kernel.mostColumns,
+        count === 1 ? columns : Math.ceil(columns / (PIECES_A_SHARE * count)),
+      )
+      const next = (): number => Atomics.add(taken, 0, piece)
+      for (let column = next(); column < columns; column = next()) {
+        const end = Math.min(columns, column + piece)
         const edges = kernel.start(column, end)
         // With overlap, the cycles in which these columns drain are also the first of the next, which count them.
         const ownCycles = end < columns ? edges.folds * folding.period : Infinity
