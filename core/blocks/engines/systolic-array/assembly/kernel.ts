@@ -87,7 +87,14 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
     // Each row's new operand takes the place of the one that falls off the row above, and all move on by one.
     lefts -= sizeof<Operand>()
     let fromLeft = leftFeed + usize(i * rows) * sizeof<Operand>()
-    for (let at = lefts; at < lefts + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
+    let at = lefts
+    for (let fours = rows >> 2; fours > 0; fours--, at += 4 * operandRow, fromLeft += 4 * sizeof<Operand>()) {
+      store<Operand>(at, load<Operand>(fromLeft))
+      store<Operand>(at + operandRow, load<Operand>(fromLeft, sizeof<Operand>()))
+      store<Operand>(at + 2 * operandRow, load<Operand>(fromLeft, 2 * sizeof<Operand>()))
+      store<Operand>(at + 3 * operandRow, load<Operand>(fromLeft, 3 * sizeof<Operand>()))
+    }
+    for (; at < lefts + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
       store<Operand>(at, load<Operand>(fromLeft))
     if (isOutputStationary || (!overlap && phase < rows)) {
       tops -= operandRow
@@ -96,10 +103,12 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
     const x = pairs === 0 ? lefts : left + usize(pairs) * bank
     const y = pairs === 0 ? tops : top + usize(pairs) * bank
     if (isOutputStationary) {
+      // In the midst of a long fold no sum starts or ends.
+      const isNearEdge = phase < rows + cols + pairs || phase >= time - 1
       // The row before the sums is always zero.
-      onWavefront<Sum>(cycle - pairs, sum, sum - sumRow, true)
+      if (isNearEdge) onWavefront<Sum>(cycle - pairs, sum, sum - sumRow, true)
       multiplyAdd(x, y, 0)
-      onWavefront<Sum>(cycle - pairs - (time - 1), sum, out, false)
+      if (isNearEdge) onWavefront<Sum>(cycle - pairs - (time - 1), sum, out, false)
     } else {
       multiplyAdd(x, y, sumRow)
       copyRow(out, sum + usize(rows - 1) * sumRow, sumRow)
@@ -143,9 +152,9 @@ function onWavefront<Word>(elapsed: i64, registers: usize, bus: usize, isWrite: 
   }
 }
 
-/** Every element adds its product to the sum `above` bytes before it, sixteen at a time and from the end. */
+/** Every element adds its product to the sum `above` bytes before it, by whole vectors and from the end. */
 function multiplyAdd(x: usize, y: usize, above: usize): void {
-  const elements = usize((rows * cols + 15) & ~15)
+  const elements = usize((rows * cols + 31) & ~31)
   if (kind === INT8) sweepInt8(x, y, sum - above, sum, elements)
   else if (kind <= UINT32) sweepInt32(x, y, sum - above, sum, elements)
   else if (kind === FP32) sweepFp32(x, y, sum - above, sum, elements)
@@ -156,15 +165,23 @@ function multiplyAdd(x: usize, y: usize, above: usize): void {
 /** A product of 8-bit factors fits in 16 bits, so one multiplication serves eight elements. */
 function sweepInt8(x: usize, y: usize, from: usize, to: usize, elements: usize): void {
   for (let at = elements * 2; at > 0;) {
-    at -= 32
-    const low = i16x8.mul(v128.load(x + at), v128.load(y + at))
-    const high = i16x8.mul(v128.load(x + at, 16), v128.load(y + at, 16))
+    at -= 64
+    const a = x + at
+    const b = y + at
     const source = from + at * 2
     const target = to + at * 2
-    v128.store(target, i32x4.add(v128.load(source, 48), i32x4.extend_high_i16x8_s(high)), 48)
-    v128.store(target, i32x4.add(v128.load(source, 32), i32x4.extend_low_i16x8_s(high)), 32)
-    v128.store(target, i32x4.add(v128.load(source, 16), i32x4.extend_high_i16x8_s(low)), 16)
-    v128.store(target, i32x4.add(v128.load(source), i32x4.extend_low_i16x8_s(low)))
+    let products = i16x8.mul(v128.load(a, 48), v128.load(b, 48))
+    v128.store(target, i32x4.add(v128.load(source, 112), i32x4.extend_high_i16x8_s(products)), 112)
+    v128.store(target, i32x4.add(v128.load(source, 96), i32x4.extend_low_i16x8_s(products)), 96)
+    products = i16x8.mul(v128.load(a, 32), v128.load(b, 32))
+    v128.store(target, i32x4.add(v128.load(source, 80), i32x4.extend_high_i16x8_s(products)), 80)
+    v128.store(target, i32x4.add(v128.load(source, 64), i32x4.extend_low_i16x8_s(products)), 64)
+    products = i16x8.mul(v128.load(a, 16), v128.load(b, 16))
+    v128.store(target, i32x4.add(v128.load(source, 48), i32x4.extend_high_i16x8_s(products)), 48)
+    v128.store(target, i32x4.add(v128.load(source, 32), i32x4.extend_low_i16x8_s(products)), 32)
+    products = i16x8.mul(v128.load(a, 0), v128.load(b, 0))
+    v128.store(target, i32x4.add(v128.load(source, 16), i32x4.extend_high_i16x8_s(products)), 16)
+    v128.store(target, i32x4.add(v128.load(source, 0), i32x4.extend_low_i16x8_s(products)), 0)
   }
 }
 
