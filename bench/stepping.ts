@@ -48,7 +48,12 @@ async function secondsOnThreads(text: string): Promise<number[]> {
 export const benchmark: Benchmark = async function* () {
   for (const dataflow of ['os', 'ws', 'is']) {
     const text = arrayDesign(gemm(512, 512, 512), { dataflow })
-    const [tuned, readable] = [tunedRate(jobOf(text)), measureApart<number>(import.meta.filename, text)]
+    // By turns, so that both meet the same noise.
+    const rounds = [1, 2, 3].map(() => [
+      tunedRate(jobOf(text)),
+      measureApart<number>(import.meta.filename, text),
+    ])
+    const [tuned, readable] = [0, 1].map((side) => Math.max(...rounds.map((round) => round[side])))
     const detail = `${millions(tuned)} against ${millions(readable)} element-steps/s`
     yield {
       label: `32×32 int8 ${dataflow}: SIMD against the TypeScript machine`,
