@@ -45,6 +45,12 @@ describe.each(PAGES)('%s', (page) => {
     expect(targets.filter((target) => !existsSync(join(PACKAGE_ROOT, dirname(page), target)))).toEqual([])
   })
 
+  test('has as many cells in each row of a table as in its head', () => {
+    const cells = (row: string) => row.split(/(?<!\\)\|/).length
+    const tables = (text.match(/^(\|.*\n)+/gm) ?? []).map((table) => table.trimEnd().split('\n'))
+    expect(tables.flatMap(([head, ...rows]) => rows.filter((row) => cells(row) !== cells(head)))).toEqual([])
+  })
+
   if (!blocks.some((block) => isCommands(block) || isDesign(block))) return
 
   // A block with a title is a file. Commands that need a cluster or a window are in `console` blocks.
