@@ -24,6 +24,8 @@ export interface Addressed {
   key: string
   /** Of the memory's own clock, in one of the design's. */
   cyclesPerCycle: number
+  /** What every transfer takes besides its bytes' time on the bus, and the fewest rows that a byte opens. */
+  least: { transferCycles: number; activationsPerByte: number }
   /** In closed form. */
   predict(pattern: Pattern): Service
   /** A controller at reset. It serves one transfer after another, each a list of bursts by their numbers. */

@@ -38,6 +38,8 @@ function priced(
     cellArea += isServing ? 0 : count * (each.area ?? 0)
     leakageWatts += isServing ? 0 : count * (each.leakageWatts ?? 0)
   }
+  const names = [...joules.keys()]
+  const prices = [...joules.values()]
   return {
     area,
     cellArea,
@@ -52,7 +54,7 @@ function priced(
       }
       // In the order of the parts, so that both fidelities round alike.
       let energy = 0
-      for (const [part, each] of joules) energy += (activity[part] ?? 0) * each
+      for (let at = 0; at < names.length; at++) energy += (activity[names[at]] ?? 0) * prices[at]
       return energy
     },
   }

@@ -4,6 +4,7 @@ import type { Level } from '../design/system.ts'
 import type { Edge } from '../workload/graph.ts'
 import type { Task } from './step.ts'
 import { FIRST, RESULT, SECOND } from './tiles/tiling.ts'
+import { greatestDivisor } from '../base/divisors.ts'
 
 export interface Lifetime {
   /** Ops by their places in the run. */
@@ -14,10 +15,6 @@ export interface Lifetime {
   /** The buffers that the maker and all the readers reach, nearest first. */
   homes: Level[]
   bytes: number
-}
-
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
 }
 
 export function levelsBehind({ station, routes }: Task, tensor: number): Level[] {

@@ -4,24 +4,25 @@
  */
 import { InputError } from '../base/problems.ts'
 import type { Level, System } from '../design/system.ts'
-import { canFuse, fusionsOf, lineBytes, LONGEST_CHAIN, longestChain, stripsOf } from './fusion.ts'
-import { levelsBehind, type Lifetime } from './lifetimes.ts'
+import { Chain } from './chain.ts'
+import { canFuse, LONGEST_CHAIN, longestChain } from './fusion.ts'
+import type { Lifetime } from './lifetimes.ts'
+import { nearestOf, State, type Move } from './shortest-path.ts'
 import type { Solver } from './solver.ts'
-import type { Task } from './step.ts'
-import type { Mapped, Placing, Resident } from './step.ts'
-import { ADDEND, RESULT, SECOND } from './tiles/tiling.ts'
+import type { Mapped, Placing, Task } from './step.ts'
+import { RESULT } from './tiles/tiling.ts'
 
 /** Of the results that are alive at once, this many are decided one by one. The rest are all kept, or none is. */
 const MOST_OPEN = 3
 
 type Kept = Map<Lifetime, Level>
 
-interface State {
+/** For each op of a move. */
+type Choice = (Mapped | undefined)[]
+
+interface Stage {
   kept: Kept
-  score: number
-  /** The last move, and the state before it. */
-  mapped: (Mapped | undefined)[]
-  previous: State | undefined
+  state: State<Choice>
 }
 
 /** A mapping for each op that has a task. Throws an InputError where a pinned one cannot be met. */
@@ -33,11 +34,9 @@ export function place(
 ): (Mapped | undefined)[] {
   const placer = new Placer(solver, system, tasks, lifetimes)
   const ends = [placer.shortestPath(false), placer.hasCrowd ? placer.shortestPath(true) : undefined]
-  const [best] = ends.filter((end) => end !== undefined).sort((x, y) => x.score - y.score)
+  const best = nearestOf(ends.filter((end) => end !== undefined))
   if (!best) throw placer.refusal()
-  const moves: State['mapped'][] = []
-  for (let state: State | undefined = best; state; state = state.previous) moves.push(state.mapped)
-  return moves.reverse().flat()
+  return best.path().flat()
 }
 
 class Placer {
@@ -68,39 +67,28 @@ class Placer {
     return this.crowd.size > 0 && this.system.mapping.keep
   }
 
-  shortestPath(keepsCrowd: boolean): State | undefined {
+  shortestPath(keepsCrowd: boolean): State<Choice> | undefined {
     const { tasks } = this
-    const states = Array.from({ length: tasks.length + 1 }, () => new Map<string, State>())
-    states[0].set('', { kept: new Map(), score: 0, mapped: [], previous: undefined })
-    const move = (first: number, last: number): void => {
-      const born = this.born.get(last) ?? []
-      // The best come first, which leaves the rest less to beat.
-      for (const previous of [...states[first].values()].sort((x, y) => x.score - y.score)) {
-        for (const kept of this.choices(previous.kept, born, keepsCrowd)) {
-          const alive: Kept = new Map([...kept].filter(([lifetime]) => this.outlives(lifetime, last)))
-          const key = [...alive].map(([{ maker }, { block }]) => `${maker} ${block.id}`).join()
-          const budget = (states[last + 1].get(key)?.score ?? Infinity) - previous.score
-          const mapped =
-            first === last ? this.alone(first, kept, budget) : this.fused(first, last, kept, budget)
-          if (mapped)
-            states[last + 1].set(key, {
-              kept: alive,
-              score: previous.score + this.scoreOf(first, mapped),
-              mapped,
-              previous,
-            })
-        }
-      }
-    }
-    // An op alone comes first, since that leaves the chains that end in it less to beat.
+    // By the op that comes next.
+    const stages: Stage[][] = [[{ kept: new Map(), state: new State(true) }]]
+    let nearest: State<Choice> | undefined = stages[0][0].state
     for (const last of tasks.keys()) {
-      if (this.tasks[last]?.pin?.fuse) continue
-      for (let first = last; first > last - longestChain(tasks[last]); first--) {
-        move(first, last)
+      const next = new Map<string, Stage>()
+      const born = this.born.get(last) ?? []
+      const longest = tasks[last]?.pin?.fuse ? 0 : longestChain(tasks[last])
+      for (let first = last; first > last - longest; first--) {
+        for (const { kept: before, state: from } of stages[first]) {
+          for (const kept of this.choices(before, born, keepsCrowd)) {
+            const move = first === last ? this.alone(from, first, kept) : this.fused(from, first, last, kept)
+            if (move.least < Infinity) this.stageAfter(last, kept, next).state.add(move)
+          }
+        }
         if (!this.isLinked(first - 1)) break
       }
+      nearest = nearestOf([...next.values()].map(({ state }) => state))
+      stages.push([...next.values()].filter(({ state }) => state.least < Infinity))
     }
-    return [...states[tasks.length].values()].sort((x, y) => x.score - y.score)[0]
+    return nearest
   }
 
   refusal(): InputError {
@@ -118,11 +106,16 @@ class Placer {
     return this.system.parallel || last > op
   }
 
-  private scoreOf(first: number, mapped: State['mapped']): number {
-    return mapped.reduce(
-      (all, one, at) => all + this.weightOf(first + at) * (one?.solution.prediction.score ?? 0),
-      0,
-    )
+  private stageAfter(op: number, kept: Kept, stages: Map<string, Stage>): Stage {
+    let key = ''
+    for (const [lifetime, { block }] of kept)
+      if (this.outlives(lifetime, op)) key += `${lifetime.maker} ${block.id},`
+    let stage = stages.get(key)
+    if (!stage) {
+      const alive: Kept = new Map([...kept].filter(([lifetime]) => this.outlives(lifetime, op)))
+      stages.set(key, (stage = { kept: alive, state: new State() }))
+    }
+    return stage
   }
 
   /** Energy and time both grow with an op's repeats. */
@@ -168,97 +161,37 @@ class Placer {
     return placing
   }
 
-  private alone(op: number, kept: Kept, budget: number): State['mapped'] | undefined {
+  private alone(from: State<Choice>, op: number, kept: Kept): Move<Choice> {
     const task = this.tasks[op]
-    if (!task) return budget > 0 ? [undefined] : undefined
+    if (!task) return { from, least: 0, choose: () => ({ choice: [undefined], length: 0 }) }
     const placing = this.placingOf(op, kept)
-    const mapped = this.solver.solve(task, placing, budget / this.weightOf(op))
-    if (!mapped && task.pin && budget === Infinity && op > (this.failure?.at ?? -1))
-      this.failure = { at: op, task, placing }
-    return mapped && [mapped]
-  }
-
-  private fused(first: number, last: number, kept: Kept, budget: number): State['mapped'] | undefined {
-    const chain = this.tasks.slice(first, last + 1).filter((task) => task !== undefined)
-    const links = chain.slice(0, -1).flatMap((_, at) => this.byMaker.get(first + at) ?? [])
-    let best: Mapped[] | undefined
-    let limit = budget / this.weightOf(first)
-    const depth = Math.max(...links.map(({ homes }) => homes.length))
-    for (let choice = 0; choice < depth; choice++) {
-      const lines = links.map(
-        ({ homes }, at) => chain[at].pin?.keep ?? homes[Math.min(choice, homes.length - 1)],
-      )
-      const bare = chain.map((_, at): Placing => {
-        const { homes, residents } = this.placingOf(first + at, kept)
-        return { homes: [lines[at - 1] ?? homes[0], homes[SECOND], lines[at] ?? homes[RESULT]], residents }
-      })
-      if (this.leastOf(chain, bare).reduce((x, y) => x + y) >= limit) continue
-      for (const strips of stripsOf(chain[chain.length - 1])) {
-        const fusions = fusionsOf(chain, strips)
-        for (const isPreloaded of [true, false]) {
-          const placings = this.inStrips(chain, bare, lines, fusions, isPreloaded)
-          const mapped = placings && this.solveAll(chain, placings, limit)
-          if (!mapped) continue
-          best = mapped
-          limit = mapped.reduce((all, { solution }) => all + solution.prediction.score, 0)
-        }
-      }
+    const weight = this.weightOf(op)
+    return {
+      from,
+      // A pin may ask for tiles that the bound does not know of, and a lone move has no rival.
+      least: task.pin || this.byMaker.size === 0 ? 0 : weight * this.solver.leastScore(task, placing),
+      choose: (budget) => {
+        const mapped = this.solver.solve(task, placing, budget / weight)
+        if (!mapped && task.pin && budget === Infinity && op > (this.failure?.at ?? -1))
+          this.failure = { at: op, task, placing }
+        return mapped && { choice: [mapped], length: weight * mapped.solution.prediction.score }
+      },
     }
-    return best
   }
 
-  private inStrips(
-    chain: Task[],
-    bare: Placing[],
-    lines: Level[],
-    fusions: ReturnType<typeof fusionsOf>,
-    preloads: boolean,
-  ): Placing[] | undefined {
-    const residents: Resident[] = [...bare[0].residents]
-    const placings = chain.map((task, at): Placing => {
-      const { op, tiler, wordBytes } = task
-      const { result, second } = tiler.nest
-      const rows = fusions[at + 1]?.input?.rows
-      if (rows !== undefined)
-        residents.push({
-          level: lines[at],
-          owner: op.name,
-          tensor: result.name,
-          bytes: lineBytes(task, rows),
-        })
-      const buffers = levelsBehind(task, SECOND).slice(0, -1)
-      const level =
-        preloads && !bare[at].homes[SECOND]
-          ? buffers.findLast(({ block }) => block.hardware.capacityBytes > 0)
-          : undefined
-      const bytes = tiler.words(SECOND) * wordBytes[SECOND] + tiler.words(ADDEND) * wordBytes[ADDEND]
-      if (level && second) residents.push({ level, owner: op.name, tensor: second.name, bytes })
-      const homes = level ? bare[at].homes.with(SECOND, level) : bare[at].homes
-      return { homes, residents, fusion: { ...fusions[at], isPreloaded: level !== undefined } }
-    })
-    const taken = (level: Level): number =>
-      residents.reduce((all, one) => all + (one.level === level ? one.bytes : 0), 0)
-    const fits = residents.every(({ level }) => taken(level) <= level.block.hardware.capacityBytes)
-    const isAsPinned = chain.every(
-      ({ pin }, at) => pin?.preload === undefined || pin.preload === placings[at].fusion?.isPreloaded,
-    )
-    return fits && isAsPinned ? placings : undefined
-  }
-
-  private leastOf(chain: Task[], placings: Placing[]): number[] {
-    return chain.map((task, at) => this.solver.leastScore(task, placings[at]))
-  }
-
-  private solveAll(chain: Task[], placings: Placing[], limit: number): Mapped[] | undefined {
-    const least = this.leastOf(chain, placings)
-    let slack = limit - least.reduce((x, y) => x + y)
-    const all: Mapped[] = []
-    for (const [at, task] of chain.entries()) {
-      const mapped = slack > 0 ? this.solver.solve(task, placings[at], least[at] + slack) : undefined
-      if (!mapped) return undefined
-      slack -= mapped.solution.prediction.score - least[at]
-      all.push(mapped)
+  private fused(from: State<Choice>, first: number, last: number, kept: Kept): Move<Choice> {
+    const tasks = this.tasks.slice(first, last + 1).filter((task) => task !== undefined)
+    const links = tasks.slice(0, -1).flatMap((_, at) => this.byMaker.get(first + at) ?? [])
+    const placings = tasks.map((_, at) => this.placingOf(first + at, kept))
+    const chain = new Chain(this.solver, tasks, links, placings)
+    const weight = this.weightOf(first)
+    return {
+      from,
+      least: weight * chain.least,
+      choose(budget) {
+        const best = chain.best(budget / weight)
+        return best && { choice: best.mapped, length: weight * best.score }
+      },
     }
-    return all
   }
 }

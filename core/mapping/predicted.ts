@@ -46,14 +46,12 @@ function ofTiles({ block, hierarchy }: Step, { ports, tiler }: Task, { solution,
   let counts = zeroCounts()
   let first: Schedule | undefined
   const sums: Record<string, number> = {}
-  costs.forEachShape(cuts, (cost, times) => {
-    for (const { schedule, pack } of cost.calls) {
-      // The products with the zeros of a block-diagonal operand are no useful work.
-      counts = addCounts(counts, scaleCounts({ ...countsOf(schedule), macs: schedule.macs / pack }, times))
-      first ??= schedule
-      for (const name of counters)
-        sums[name] = (sums[name] ?? 0) + times * Number(schedule.stats?.[name] ?? 0)
-    }
+  costs.forEachCall(cuts, ({ schedule, pack }, times) => {
+    const own = countsOf(schedule)
+    // The products with the zeros of a block-diagonal operand are no useful work.
+    counts = addCounts(counts, scaleCounts(pack > 1 ? { ...own, macs: own.macs / pack } : own, times))
+    first ??= schedule
+    for (const name of counters) sums[name] = (sums[name] ?? 0) + times * Number(schedule.stats?.[name] ?? 0)
   })
   const { a, b, c } = hierarchy.routes
   const wireBytes = { a: a.map(() => 0), b: b.map(() => 0), c: c.map(() => 0) }

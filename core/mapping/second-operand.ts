@@ -23,10 +23,11 @@ function fits(port: NumberFormat, stored: NumberFormat): boolean {
 export function planWithSecond(op: Op, planOf: (op: Op) => Plan): Plan {
   const plan = planOf(op)
   const { input, accumulator, overflow } = plan.numerics
-  const name = op.definition.tiles?.nest(op.spec).second?.name
   const wanted = op.weight ?? (op.cached ? input : undefined)
   const port = weightOf(plan.numerics)
-  if (!name || !wanted || wanted.name === port.name || plan.schedule.macs === 0) return plan
+  if (!wanted || wanted.name === port.name || plan.schedule.macs === 0) return plan
+  const name = op.definition.tiles?.nest(op.spec).second?.name
+  if (!name) return plan
   const takesAny = !plan.operands && !plan.check
   if (takesAny && fits(port, wanted)) return storedAs(plan, name, { ...wanted, pattern: port.pattern })
   const areWhole =

@@ -11,22 +11,25 @@ import type { Assignment } from './assignment.ts'
 import { hierarchyOf, type Hierarchy } from './folds/flows.ts'
 import { predictFolds } from './folds/predict.ts'
 import { limitsOf, readPin, suits, type Pin } from './pin.ts'
-import { leakageJoulesPerCycle, NOMINAL_BYTE_JOULES, tollOf } from './prices.ts'
-import type { Mapped, Placing, Station, Task } from './step.ts'
-import { engineKey, tilerOf, type Scope, type Tiler } from './tiler.ts'
+import { leakageJoulesPerCycle, NOMINAL_BYTE_JOULES } from './prices.ts'
+import { Station, type Course } from './station.ts'
+import type { Mapped, Placing, Task } from './step.ts'
+import { tilerOf, type Scope, type Tiler } from './tiler.ts'
 import type { Solution } from './tiles/search.ts'
-import { pathOf, scoreOf, type Goal, type Site } from './tiles/site.ts'
-import { blocksKey, FIRST, MOVED, RESULT, SECOND, SHARED, SUMS, tensorsOf } from './tiles/tiling.ts'
+import { scoreOf, type Goal, type Site } from './tiles/site.ts'
+import { MOVED, RESULT, SECOND, SHARED, SUMS, tensorsOf } from './tiles/tiling.ts'
 
 const IDEAL: Routes = { a: [], b: [], c: [] }
 const UNPLACED: Placing = { homes: [], residents: [] }
+const OWN_LAYOUTS: Site['layouts'] = [undefined, undefined, undefined]
 
 export class Solver {
   private readonly system: System
   readonly objective: Goal['objective']
   private readonly leakage: number
   private readonly stations = new Map<string, Station>()
-  private readonly tilers = new Map<string, Tiler | undefined>()
+  /** Equal ops that are stored alike have equal tasks. */
+  private readonly tasks = new Map<string, Task | undefined>()
   private sharers: SystemBlock[] = []
 
   constructor(system: System) {
@@ -40,6 +43,7 @@ export class Solver {
   shareAmong(blocks: SystemBlock[]): void {
     this.sharers = blocks
     this.stations.clear()
+    this.tasks.clear()
   }
 
   hierarchyOf(block: SystemBlock): Hierarchy {
@@ -50,24 +54,14 @@ export class Solver {
   taskOf(assignment: Assignment, storedAs: NumberFormat | undefined, pinned?: Located): Task | undefined {
     const { op, block, plan } = assignment
     if (!this.system.mapping.isMapped) return undefined
-    const station = this.stationOf(block)
-    const key = block.id + shapeKey(op)
-    if (!this.tilers.has(key)) this.tilers.set(key, tilerOf(assignment, this.system, station.engine))
-    const tiler = this.tilers.get(key)
-    if (!tiler) return undefined
-    const bindings = tensorsOf(tiler.nest).map(
-      (tensor, at) =>
-        tensor && bindingOf(plan.tensors, at === RESULT || at === SUMS ? 'output' : 'operand', tensor.name),
-    )
-    const wordBytes = bindings.map((binding) => (binding ? storedBits(binding.format) / 8 : 0))
-    // An engine that merges its weights beforehand reads fewer than the op has, which no footprint describes.
-    if (tiler.uncut.secondBytes < tiler.words(SECOND) * wordBytes[SECOND]) return undefined
-    if (storedAs) wordBytes[RESULT] = storedBits(storedAs) / 8
-    const ports = MOVED.map((tensor) => bindings[tensor]?.port)
-    const routes = ports.map((port) => (port ? station.hierarchy.routes[port] : []))
+    const key = `${block.id} ${storedAs?.name} ${shapeKey(op)}`
+    if (!this.tasks.has(key)) this.tasks.set(key, this.newTask(assignment, storedAs))
+    const alike = this.tasks.get(key)
+    if (!alike) return undefined
+    const { tiler, station, ports, routes, wordBytes, goal } = alike
     const mostPack = tiler.packs.length > 1 ? tiler.nest.loops[tiler.geometry.loopsOf[SHARED][0]].extent : 1
     const pin = pinned && readPin(op.name, pinned, tiler.costs(1), station.hierarchy, mostPack)
-    return { op, block, plan, tiler, station, ports, routes, wordBytes, pin }
+    return { op, block, plan, tiler, station, ports, routes, wordBytes, goal, pin }
   }
 
   /** Of blocks that can each run an op: the best by the objective, with nothing kept on chip. */
@@ -85,7 +79,7 @@ export class Solver {
 
   /** No mapping with this placing scores less. */
   leastScore(task: Task, placing: Placing): number {
-    return task.tiler.leastScore(this.siteOf(task, placing), this.blocksOf(task, placing))
+    return task.tiler.leastScore(this.siteOf(task, placing), placing.fusion?.strips)
   }
 
   /** The best mapping, if one fits and scores less than `cutoff`. */
@@ -131,46 +125,81 @@ export class Solver {
     return new InputError(`${op.name}.mapping: ${cause}`, pin.written.place)
   }
 
-  siteOf(task: Task, { homes, residents, fusion }: Placing): Site {
-    const { tiler, station, routes, wordBytes, plan } = task
-    const { levels, roomBytes } = station.hierarchy
-    const paths = MOVED.map((tensor) => {
-      const home = homes[tensor]
-      return pathOf(levels, routes[tensor], home && levels.indexOf(home))
-    })
-    const reserved = (level: Level): number =>
-      residents.reduce((all, one) => (one.level === level ? all + one.bytes : all), 0) / this.sharersOf(level)
-    const whole = fusion?.isPreloaded ? pathOf(levels, routes[SECOND]) : paths[SECOND]
-    const latencies = [paths[FIRST], whole].map(({ legs }) =>
-      legs.flatMap(({ outer }) => outer).reduce((all, level) => all + levels[level].channel.latencyCycles, 0),
+  private newTask(assignment: Assignment, storedAs: NumberFormat | undefined): Task | undefined {
+    const { op, block, plan } = assignment
+    const station = this.stationOf(block)
+    const tiler = tilerOf(assignment, this.system, station.engine)
+    if (!tiler) return undefined
+    const bindings = tensorsOf(tiler.nest).map(
+      (tensor, at) =>
+        tensor && bindingOf(plan.tensors, at === RESULT || at === SUMS ? 'output' : 'operand', tensor.name),
     )
+    const wordBytes = bindings.map((binding) => (binding ? storedBits(binding.format) / 8 : 0))
+    // An engine that merges its weights beforehand reads fewer than the op has, which no footprint describes.
+    if (tiler.uncut.secondBytes < tiler.words(SECOND) * wordBytes[SECOND]) return undefined
+    if (storedAs) wordBytes[RESULT] = storedBits(storedAs) / 8
+    const ports = MOVED.map((tensor) => bindings[tensor]?.port)
     const bytes = MOVED.reduce<number>((all, tensor) => all + tiler.words(tensor) * wordBytes[tensor], 0)
+    const goal = this.goalOf(bytes, Math.max(1, plan.schedule.macs))
+    return {
+      op,
+      block,
+      plan,
+      tiler,
+      station,
+      ports,
+      routes: station.routesOf(ports),
+      wordBytes,
+      goal,
+      pin: undefined,
+    }
+  }
+
+  private courseOf({ station, ports }: Task, { homes, fusion }: Placing): Course {
+    return station.courseOf(ports, homes, fusion?.isPreloaded ?? false)
+  }
+
+  private siteOf(task: Task, placing: Placing): Site {
+    const { station, wordBytes, goal } = task
+    const { paths, preload, latencyCycles } = this.courseOf(task, placing)
+    const { levels } = station.hierarchy
+    const roomBytes = station.hierarchy.roomBytes.map((room, at) => {
+      let reserved = 0
+      for (const { level, bytes } of placing.residents) if (level === levels[at]) reserved += bytes
+      return reserved > 0 ? room - reserved / this.sharersOf(levels[at]) : room
+    })
+    const { tolls } = station
     return {
       paths,
-      tolls: station.tolls,
-      roomBytes: roomBytes.map((room, at) => room - reserved(levels[at])),
+      tolls,
+      roomBytes,
       wordBytes,
-      latencyCycles: Math.max(...latencies),
-      preload: whole.legs.slice(paths[SECOND].legs.length),
-      layouts: [undefined, undefined, undefined],
+      latencyCycles,
+      preload,
+      layouts: OWN_LAYOUTS,
       engineSpeed: 1,
-      goal: this.goalOf(bytes, Math.max(1, plan.schedule.macs)),
+      goal,
     }
   }
 
   private solveAt(task: Task, placing: Placing, site: Site, cutoff: number): Solution | undefined {
-    const { tiler, pin, station } = task
-    const blocks = this.blocksOf(task, placing)
-    const homes = site.paths.map(({ keptIn }) => keptIn)
-    const key = `${station.key} ${homes} ${site.wordBytes[RESULT]} ${site.preload.length} ${blocksKey(blocks)}`
-    if (!pin) return tiler.remembered(key, site, blocks, cutoff)
+    const { tiler, pin } = task
+    const key = `${this.courseOf(task, placing).key} ${site.wordBytes[RESULT]}`
+    const unpinned = (limit: number): Solution | undefined => {
+      const { roomBytes } = task.station.hierarchy
+      // What else lies in the buffers is then unlikely to matter, so one search in empty ones serves every placing.
+      if (placing.residents.length > 0 && hasRoomForAll(site, tiler))
+        tiler.remembered(key, { ...site, roomBytes }, placing.fusion?.strips, limit)
+      return tiler.remembered(key, site, placing.fusion?.strips, limit)
+    }
+    if (!pin) return unpinned(cutoff)
     const strips = placing.fusion?.strips.join()
     if (strips && (pin.blocks[tiler.nest.strip]?.join() ?? strips) !== strips) return undefined
     if (
       !suits(
         pin,
         site.paths.map(({ buffers }) => buffers),
-        homes[RESULT],
+        site.paths[RESULT].keptIn,
       )
     )
       return undefined
@@ -180,18 +209,14 @@ export class Solver {
     const found = within('any')
     if (!pin.tile.some(Boolean) || found?.holds.every((path) => path.length === 0 || path[0])) return found
     // Pinned tiles must fit. They stream only where the mapper would itself have let them.
-    const free = tiler.remembered(key, site, blocks, Infinity)
+    const free = unpinned(Infinity)
     return found && free && found.prediction.score <= free.prediction.score ? found : within('held')
   }
 
-  private blocksOf({ tiler: { nest } }: Task, { fusion }: Placing): Scope['blocks'] {
-    return nest.loops.map((_, loop) => (loop === nest.strip ? fusion?.strips : undefined))
-  }
-
-  private scopeOf(task: Task, placing: Placing, pin: Pin): Scope {
+  private scopeOf({ tiler: { nest } }: Task, { fusion }: Placing, { pack, blocks }: Pin): Scope {
     return {
-      pack: pin.pack,
-      blocks: this.blocksOf(task, placing).map((sizes, loop) => sizes ?? pin.blocks[loop]),
+      pack,
+      blocks: nest.loops.map((_, loop) => (loop === nest.strip && fusion ? fusion.strips : blocks[loop])),
     }
   }
 
@@ -212,6 +237,7 @@ export class Solver {
   }
 
   private sharersOf(level: Level): number {
+    if (this.sharers.length < 2) return 1
     const reaches = ({ id }: SystemBlock): boolean =>
       Object.values(this.system.routes.get(id) ?? IDEAL).some((route) => route.includes(level))
     return Math.max(1, this.sharers.filter(reaches).length)
@@ -222,15 +248,20 @@ export class Solver {
     if (!station) {
       const { system } = this
       const hierarchy = hierarchyOf(system.routes.get(block.id) ?? IDEAL, (level) => this.sharersOf(level))
-      const tolls = hierarchy.levels.map((level) => tollOf(level, system))
-      const kinds = hierarchy.levels.map(({ block, channel }) => [
-        block.hardware.capacityBytes === 0,
-        channel.latencyCycles,
-      ])
-      const key = JSON.stringify([this.objective, this.leakage, hierarchy.routes, kinds, tolls])
-      station = { hierarchy, tolls, engine: engineKey(block, system), key }
+      const goal = { objective: this.objective, leakageJoulesPerCycle: this.leakage }
+      station = new Station(system, block, hierarchy, goal)
       this.stations.set(block.id, station)
     }
     return station
   }
+}
+
+function hasRoomForAll({ paths, roomBytes, wordBytes }: Site, tiler: Tiler): boolean {
+  const bytesIn = (level: number): number =>
+    paths.reduce(
+      (all, { buffers }, tensor) =>
+        all + (buffers.includes(level) ? tiler.words(tensor) * wordBytes[tensor] : 0),
+      0,
+    )
+  return roomBytes.every((room, level) => bytesIn(level) <= room)
 }

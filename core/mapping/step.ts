@@ -4,18 +4,10 @@ import type { NumberFormat } from '../numeric/format.ts'
 import type { Assignment } from './assignment.ts'
 import type { Hierarchy } from './folds/flows.ts'
 import type { Solution } from './tiles/search.ts'
-import type { Site, Toll } from './tiles/site.ts'
+import type { Goal, Site } from './tiles/site.ts'
 import type { Pin } from './pin.ts'
 import type { Tiler } from './tiler.ts'
-
-/** An engine with the memories that it reaches. */
-export interface Station {
-  hierarchy: Hierarchy
-  tolls: Toll[]
-  engine: string
-  /** Equal for stations whose memories differ in room alone. */
-  key: string
-}
+import type { Station } from './station.ts'
 
 /** An op that the mapper can tile. */
 export interface Task extends Assignment {
@@ -25,6 +17,7 @@ export interface Task extends Assignment {
   ports: (DataPort | undefined)[]
   routes: number[][]
   wordBytes: number[]
+  goal: Goal
   pin: Pin | undefined
 }
 

@@ -8,13 +8,16 @@ import type { System, SystemBlock } from '../design/system.ts'
 import { canCut, type Nest } from '../workload/nest.ts'
 import { planOn, shapeKey } from './assign.ts'
 import type { Assignment } from './assignment.ts'
-import { EngineCosts, packsOf, type Blocking, type Pairing, type Work } from './tiles/engine-costs.ts'
-import { Geometry, wordsMoved, type Cut } from './tiles/geometry.ts'
+import { Blocking } from './tiles/blocking.ts'
+import { Bounds } from './tiles/bound.ts'
+import type { Cut } from './tiles/cut.ts'
+import { EngineCosts, packsOf, type Pairing, type Work } from './tiles/engine-costs.ts'
+import { Geometry } from './tiles/geometry.ts'
 import { Search, type Limits, type Solution } from './tiles/search.ts'
 import type { Site } from './tiles/site.ts'
-import { ALL_KINDS, M, N, piecesOf } from './tiles/tiling.ts'
+import { blocksKey, M, N, piecesOf, sizesKey } from './tiles/tiling.ts'
 
-const REMEMBERED_TILERS = 1024
+const REMEMBERED_TILERS = 512
 const REMEMBERED_SITES = 256
 /** A smaller op gains too little from blocks to be worth the search. */
 const LEAST_MACS_FOR_BLOCKS = 2 ** 24
@@ -35,9 +38,6 @@ export interface Scope {
   limits?: Limits
 }
 
-/** The last choice for each shape of op. It gives the next search something to beat, and changes no result. */
-const hints = new WeakMap<Geometry, Pick<Solution, 'cuts' | 'tiling'>>()
-
 export class Tiler {
   readonly geometry: Geometry
   readonly nest: Nest
@@ -48,6 +48,8 @@ export class Tiler {
   private readonly pairing: Pairing
   private readonly unblocked: Blocking[]
   private readonly byPack = new Map<number, EngineCosts>()
+  private readonly blockingsByKey = new Map<string, Blocking>()
+  private readonly byStrips = new WeakMap<number[], Blocking[]>()
   private readonly findings = new Map<string, Finding[]>()
 
   constructor(pairing: Pairing, geometry: Geometry) {
@@ -55,7 +57,7 @@ export class Tiler {
     this.geometry = geometry
     this.nest = geometry.nest
     this.packs = packsOf(geometry, pairing.plan)
-    this.unblocked = this.packs.map((pack) => this.costs(pack).blocking(this.settled([])))
+    this.unblocked = this.packs.map((pack) => new Blocking(this.costs(pack), this.settled([])))
     this.whole = this.unblocked[0].whole
     this.uncut = this.unblocked[0].uncut
   }
@@ -68,23 +70,25 @@ export class Tiler {
 
   /** The words of a tensor that the op touches. */
   words(tensor: number): number {
-    return wordsMoved(this.whole, tensor, ALL_KINDS)
+    return this.unblocked[0].words[tensor]
   }
 
-  /** No tiling at the site scores less. */
-  leastScore(site: Site, blocks: Scope['blocks']): number {
-    const search = new Search(site, Infinity)
-    return Math.min(...this.blockingsOf({ blocks }).map((blocking) => search.leastScore(blocking)))
+  /** No tiling at the site scores less. A member of a fused chain comes with its `strips`. */
+  leastScore(site: Site, strips: number[] | undefined): number {
+    let least = Infinity
+    for (const blocking of this.inStrips(strips)) least = Math.min(least, new Bounds(site, blocking).ofAny())
+    return least
   }
 
   /**
    * The best tiling, if one scores less than `cutoff`. `key` is equal for sites that differ in room alone: the best
    * in more room is still the best in less, where it fits, and is a floor where it does not.
    */
-  remembered(key: string, site: Site, blocks: Scope['blocks'], cutoff: number): Solution | undefined {
+  remembered(key: string, site: Site, strips: number[] | undefined, cutoff: number): Solution | undefined {
     if (this.findings.size >= REMEMBERED_SITES) this.findings.clear()
-    const findings = this.findings.get(key) ?? []
-    this.findings.set(key, findings)
+    const fullKey = strips ? `${key} ${sizesKey(strips)}` : key
+    const findings = this.findings.get(fullKey) ?? []
+    this.findings.set(fullKey, findings)
     const { roomBytes } = site
     for (const { roomBytes: tried, solution, floor } of findings) {
       const fits = solution?.usedBytes.every((bytes, level) => bytes <= roomBytes[level])
@@ -93,7 +97,7 @@ export class Tiler {
         if (fits) return solution
       }
     }
-    const solution = this.search(site, { blocks }, cutoff)
+    const solution = this.search(site, { blocks: this.blocksOf(strips) }, cutoff)
     if (findings.length >= REMEMBERED_SITES) findings.shift()
     findings.push({ roomBytes, solution, floor: solution?.prediction.score ?? cutoff })
     return solution
@@ -103,21 +107,38 @@ export class Tiler {
     const { blocks, limits } = scope
     const search = new Search(site, cutoff, limits)
     const blockings = this.blockingsOf(scope)
-    for (const blocking of blockings) search.explore(blocking, limits ? undefined : hints.get(this.geometry))
+    for (const blocking of blockings) search.explore(blocking)
     if (blocks.every((sizes) => sizes === undefined) && this.mayGainByBlocks(site, search.best)) {
       const { costs } = search.best ?? blockings[0]
-      for (const blocked of this.blockings(costs)) search.explore(costs.blocking(blocked))
+      for (const blocked of this.blockings(costs)) search.explore(this.blocking(costs.pack, blocked))
     }
-    if (search.best && !limits)
-      hints.set(this.geometry, { cuts: search.best.cuts, tiling: search.best.tiling })
     return search.best
+  }
+
+  private blocksOf(strips: number[] | undefined): Scope['blocks'] {
+    return this.nest.loops.map((_, loop) => (loop === this.nest.strip ? strips : undefined))
+  }
+
+  private inStrips(strips: number[] | undefined): Blocking[] {
+    if (!strips) return this.unblocked
+    let blockings = this.byStrips.get(strips)
+    if (!blockings)
+      this.byStrips.set(strips, (blockings = this.blockingsOf({ blocks: this.blocksOf(strips) })))
+    return blockings
   }
 
   private blockingsOf({ blocks, pack }: Scope): Blocking[] {
     if (pack === undefined && blocks.every((sizes) => sizes === undefined)) return this.unblocked
-    return (pack === undefined ? this.packs : [pack]).map((one) =>
-      this.costs(one).blocking(this.settled(blocks)),
-    )
+    return (pack === undefined ? this.packs : [pack]).map((one) => this.blocking(one, this.settled(blocks)))
+  }
+
+  private blocking(pack: number, blocks: number[][]): Blocking {
+    if (blocks.every((sizes) => sizes.length === 1) && this.packs.includes(pack))
+      return this.unblocked[this.packs.indexOf(pack)]
+    const key = `${pack} ${blocksKey(blocks)}`
+    let blocking = this.blockingsByKey.get(key)
+    if (!blocking) this.blockingsByKey.set(key, (blocking = new Blocking(this.costs(pack), blocks)))
+    return blocking
   }
 
   private settled(blocks: Scope['blocks']): number[][] {

@@ -27,14 +27,16 @@ export function coverage({ size, kernel, stride, dilation, before, outputs }: Ax
   const furthest: number[] = []
   for (let tap = 0; tap < kernel; tap++) {
     const offset = tap * dilation - before
-    const first = Math.max(0, Math.ceil(-offset / stride))
+    const first = offset >= 0 ? 0 : Math.ceil(-offset / stride)
     const last = Math.min(outputs - 1, Math.floor((size - 1 - offset) / stride))
     if (last < first) continue
     reads += last - first + 1
-    const [start, end] = [first * stride + offset, last * stride + offset]
-    const fresh = Math.max(start, (furthest[start % stride] ?? -Infinity) + stride)
+    const start = first * stride + offset
+    const end = last * stride + offset
+    const lattice = start % stride
+    const fresh = Math.max(start, (furthest[lattice] ?? -stride) + stride)
     touched += Math.max(0, (end - fresh) / stride + 1)
-    furthest[start % stride] = end
+    furthest[lattice] = end
   }
   return { reads, touched }
 }
@@ -46,6 +48,15 @@ export function partOfAxis(axis: Axis, start: number, end: number): { axis: Axis
   const to = (end - 1) * axis.stride - axis.before + spanOf(axis)
   const first = Math.max(0, from)
   const last = Math.min(axis.size, to)
-  const part = { ...axis, size: last - first, before: first - from, after: to - last, outputs: end - start }
+  const { kernel, stride, dilation } = axis
+  const part = {
+    size: last - first,
+    kernel,
+    stride,
+    dilation,
+    before: first - from,
+    after: to - last,
+    outputs: end - start,
+  }
   return { axis: part, first }
 }

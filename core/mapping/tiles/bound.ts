@@ -1,169 +1,268 @@
-/** Lower bounds on a tiling's score, from totals alone. Each knows more than the one before it, and takes longer. */
-import { joinsOf, type Work } from './engine-costs.ts'
-import { wordsMoved, type Cut } from './geometry.ts'
+/**
+ * Lower bounds on the score of the tilings in some bands, from totals alone. An op takes no less than its engine's
+ * cycles and its waits; than its narrowest memory's work and the last tile's; and than any other memory's work.
+ */
+import * as band from './band.ts'
+import type { Band } from './band.ts'
+import type { Blocking } from './blocking.ts'
+import type { Total } from './engine-costs.ts'
+import { faresOf, type Fares } from './fares.ts'
+import { HAIR, Passage, type Charge } from './passage.ts'
 import type { Sharing } from './share.ts'
-import { scoreOf, type Leg, type Site } from './site.ts'
-import { ALL_KINDS, FIRST, K, M, MOVED, N, RESULT, SECOND, SHARED, SUMS } from './tiling.ts'
+import { scoreOf, type Site } from './site.ts'
+import { ADDEND, FIRST, K, M, N, RESULT, SECOND, SHARED, SUMS } from './tiling.ts'
 
-/** What a byte costs along a leg. */
-interface Fare {
-  joules: number
-  /** The levels of limited bandwidth, and the cycles of the slowest. */
-  limited: number[]
-  cycles: number
-}
+/** Only the latest bounds are ever in use, so all share these. */
+const first = new Passage(FIRST)
+const second = new Passage(SECOND)
+const result = new Passage(RESULT)
+const passages = [first, second, result]
+/** By level, but for the narrowest. */
+let otherBytes = new Float64Array(8)
 
-/** Rounding must not lift a bound above what it bounds, nor keep out what just fits. */
-const HAIR = 1e-12
+const NO_BANDS: Band[] = []
 
+/** They hold until the next are made. */
 export class Bounds {
   private readonly site: Site
-  /** By tensor, then by leg. */
-  private readonly fares: Fare[][]
-  private readonly busy: Float64Array
-  private joules = 0
-  private cycles = 0
-  private resultBytes = 0
-  /** Of moving each word of the blocks once. */
-  private leastJoules = 0
-  private leastCycles = 0
+  private readonly fares: Fares
+  private readonly blocking: Blocking
+  /** With each word moved once. */
+  private firstBytes = NaN
+  private secondBytes = NaN
+  private resultBytes = NaN
+  /** What every tiling of the blocks takes alike. */
+  private fixedCycles = NaN
+  private fixedJoules = NaN
+  /** Of the bands in hand: the engine's figures, what follows the last transfer, and the longest of the other limits. */
+  private cycles = NaN
+  private joules = NaN
+  private tailCycles = NaN
+  private floorCycles = NaN
 
-  constructor(site: Site) {
+  constructor(site: Site, blocking: Blocking) {
+    const { wordBytes, roomBytes, paths, tolls } = site
+    const { words, whole } = blocking
+    const fares = faresOf(site)
     this.site = site
-    this.busy = new Float64Array(site.tolls.length)
-    this.fares = site.paths.map(({ legs }) => legs.map((leg) => this.fareOf(leg)))
-  }
-
-  /** Turns to an op in these blocks, each of which is one tile of `whole`. */
-  take(whole: Cut[]): void {
-    const { paths, wordBytes } = this.site
-    this.resultBytes = wordsMoved(whole, RESULT, ALL_KINDS) * wordBytes[RESULT]
-    this.start(0, 0)
-    for (const tensor of MOVED) {
-      const bytes = wordsMoved(whole, tensor, ALL_KINDS) * wordBytes[tensor]
-      for (let leg = tensor === RESULT ? 0 : 1; leg < paths[tensor].legs.length; leg++)
-        this.move(tensor, leg, bytes)
+    this.fares = fares
+    this.blocking = blocking
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) {
+      const passage = passages[tensor]
+      const { buffers } = paths[tensor]
+      passage.fares = fares.paths[tensor]
+      for (let at = 0; at < buffers.length; at++) passage.rooms[at] = roomBytes[buffers[at]] * (1 + HAIR)
+      passage.contested = buffers.indexOf(fares.contested)
+      passage.wordBytes = wordBytes[tensor]
+      passage.sumBytes = wordBytes[SUMS]
+      passage.extraBytes = tensor === SECOND ? words[ADDEND] * wordBytes[ADDEND] : 0
     }
-    this.leastJoules = this.joules
-    this.leastCycles = Math.max(0, ...this.busy)
-  }
-
-  /** Where every buffer holds all of a block. */
-  withoutRefetching({ cycles, joules, firstBytes, secondBytes, spills }: Work): number {
-    const { fares, site } = this
-    let all = joules + this.leastJoules
-    let longest = Math.max(cycles, this.leastCycles)
-    for (let tensor = 0; tensor < fares.length; tensor++) {
-      if (fares[tensor].length === 0) continue
-      const bytes =
-        tensor === FIRST ? firstBytes : tensor === SECOND ? secondBytes : 2 * spills * site.wordBytes[SUMS]
-      all += bytes * fares[tensor][0].joules
-      longest = Math.max(longest, bytes * fares[tensor][0].cycles)
+    if (otherBytes.length < tolls.length) otherBytes = new Float64Array(tolls.length)
+    this.firstBytes = words[FIRST] * wordBytes[FIRST]
+    this.secondBytes = words[SECOND] * wordBytes[SECOND] + second.extraBytes
+    this.resultBytes = words[RESULT] * wordBytes[RESULT]
+    const preloaded = this.secondBytes / whole[M].blockCount
+    let cycles = 0
+    let joules = 0
+    for (const fare of fares.preload) {
+      cycles = Math.max(cycles, preloaded * fare.cycles)
+      joules += preloaded * fare.joules
     }
-    return scoreOf(site.goal, longest + site.latencyCycles, all * (1 - HAIR))
+    for (const fare of result.fares) joules += this.resultBytes * fare.outwardJoules
+    this.fixedCycles = cycles + site.latencyCycles
+    this.fixedJoules = joules
   }
 
-  /** Where each tensor may fill every buffer on its path. */
-  withBuffersToItself(work: Work, cuts: Cut[], order: number[]): number {
-    const { paths, wordBytes, roomBytes } = this.site
-    const shared = cuts[SHARED]
-    const m = cuts[M]
-    const n = cuts[N]
-    const k = cuts[K]
-    this.start(work.cycles, work.joules)
-    for (let tensor = 0; tensor < paths.length; tensor++) {
-      const { legs, buffers } = paths[tensor]
-      if (legs.length === 0) continue
-      let bytes = this.portBytes(tensor, work)
-      this.move(tensor, 0, bytes)
-      const isResult = tensor === RESULT
-      const held = isResult && work.spills > 0 ? SUMS : tensor
-      const piece = shared.piece[held] * m.piece[held] * n.piece[held] * k.piece[held] * wordBytes[held]
-      const refetched =
-        shared.moved[tensor] * m.moved[tensor] * n.moved[tensor] * k.moved[tensor] * wordBytes[tensor]
-      for (let at = 0; at < buffers.length; at++) {
-        const room = roomBytes[buffers[at]] * (1 + HAIR)
-        let exposed = bytes
-        if (piece <= room) {
-          // Outwards through the loops, for as long as what they reach fits.
-          let size = piece
-          let moved = refetched
-          let isSpilled = isResult && k.isCut
-          exposed = isResult ? this.resultBytes : refetched
-          let depth = order.length - 1
-          for (; depth >= 0; depth--) {
-            const cut = cuts[order[depth]]
-            size *= cut.growth[held]
-            if (size > room) break
-            moved *= cut.saving[tensor]
-            if (cut === k) isSpilled = false
-            if (!isResult || cut !== k) exposed *= cut.endShare[tensor]
-          }
-          // With room for a spare, only the ends of a block are waited for.
-          if (2 * piece <= room)
-            for (; depth >= 0; depth--)
-              if (!isResult || order[depth] !== K) exposed *= cuts[order[depth]].endShare[tensor]
-          if (isResult) moved = this.resultBytes + (isSpilled ? 2 * joinsOf(cuts) * wordBytes[SUMS] : 0)
-          if (moved < bytes) bytes = moved
-        }
-        this.move(tensor, at + 1, bytes)
-        if (at === 0) this.cycles += exposed * this.fares[tensor][1].cycles
-      }
-    }
-    return this.score()
-  }
-
-  /** For one way to share the buffers. */
-  withSharing(work: Work, { holds }: Sharing): number {
-    this.start(work.cycles, work.joules)
-    for (const tensor of MOVED) {
-      const fares = this.fares[tensor]
-      let bytes = this.portBytes(tensor, work)
-      let wait = 0
+  /** Of any tiling of the blocks: they are not cut, and yet every buffer holds them. */
+  ofAny(): number {
+    this.takeWork(NO_BANDS, this.blocking.uncut)
+    let joules = 0
+    let busy = 0
+    for (const passage of passages) {
+      const { fares, portBytes } = passage
+      const once =
+        passage === first ? this.firstBytes : passage === second ? this.secondBytes : this.resultBytes
       for (let leg = 0; leg < fares.length; leg++) {
-        if (leg > 0) bytes = holds[tensor][leg - 1]?.movedBytes ?? bytes
-        this.move(tensor, leg, bytes)
-        const nearest = holds[tensor][0]
-        if (leg === 1 || (leg > 1 && !nearest))
-          wait = Math.max(wait, (nearest?.exposedBytes ?? bytes) * fares[leg].cycles)
+        const bytes = leg === 0 ? portBytes : once
+        joules += bytes * fares[leg].joules
+        busy += bytes * fares[leg].narrowCycles
+        for (const level of fares[leg].limited) otherBytes[level] += bytes
       }
-      this.cycles += wait
     }
-    return this.score()
+    this.takeOtherLevels()
+    return this.score(joules, busy, 0)
   }
 
-  private start(cycles: number, joules: number): void {
+  /**
+   * Of the tilings in some bands. `cutKinds` are those that are cut, innermost first. A single tiling comes with its
+   * `total`. Once the bound has passed `limit`, no more is done to raise it.
+   */
+  ofBands(bands: Band[], cutKinds: number[], limit: number, total?: Total): number {
+    const holdsSums = total ? this.takeWork(NO_BANDS, total) : this.takeWork(bands, this.blocking.uncut)
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) passages[tensor].climb(bands, cutKinds, holdsSums)
+    this.takeRushes(bands)
+    this.takeTail(bands, cutKinds, total)
+    let joules = 0
+    let busy = 0
+    let waits = 0
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) {
+      const passage = passages[tensor]
+      passage.chargeLeast(otherBytes)
+      joules += passage.least.joules
+      busy += passage.least.busyCycles
+      waits += passage.least.waitCycles
+    }
+    this.takeOtherLevels()
+    const apart = this.score(joules, busy, waits)
+    return apart > limit || this.fares.contested < 0 ? apart : this.together(holdsSums, apart, limit)
+  }
+
+  /** Of one way to share the buffers, for the tiling that `ofBands` was last given. */
+  ofSharing({ holds }: Sharing): number {
+    let joules = 0
+    let busy = 0
+    let waits = 0
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) {
+      const charge = passages[tensor].chargeHolds(holds[tensor])
+      joules += charge.joules
+      busy += charge.busyCycles
+      waits += charge.waitCycles
+    }
+    return this.score(joules, busy, waits)
+  }
+
+  /**
+   * Cutting several kinds of loop costs an engine no less than the sum of what cutting each alone does. Gives whether
+   * sums are added to.
+   */
+  private takeWork(bands: Band[], base: Total): boolean {
+    let { cycles, joules, firstBytes, secondBytes, spills } = base
+    for (let kind = 0; kind < bands.length; kind++) {
+      const { figures } = bands[kind]
+      cycles += figures[band.CYCLES]
+      joules += figures[band.JOULES]
+      firstBytes += figures[band.FIRST_BYTES]
+      secondBytes += figures[band.SECOND_BYTES]
+      spills += figures[band.SPILLS]
+    }
     this.cycles = cycles
     this.joules = joules
-    for (let level = 0; level < this.busy.length; level++) this.busy[level] = 0
+    this.tailCycles = 0
+    this.floorCycles = 0
+    first.portBytes = firstBytes
+    second.portBytes = secondBytes + second.extraBytes
+    result.portBytes = this.resultBytes + 2 * spills * result.sumBytes
+    return spills > 0
   }
 
-  private portBytes(tensor: number, work: Work): number {
-    if (tensor === RESULT) return this.resultBytes + 2 * work.spills * this.site.wordBytes[SUMS]
-    return tensor === FIRST ? work.firstBytes : work.secondBytes
+  /**
+   * An operand's words first come with the first tiles along the loop that does not index it, and results leave with
+   * the last along k. Those transfers can hide only behind that share of the engine's cycles.
+   */
+  private takeRushes(bands: Band[]): void {
+    const { cycles } = this
+    const { narrow } = this.fares
+    const m = bands[M].figures
+    const n = bands[N].figures
+    const firstShare = n[band.END_SHARE]
+    const secondShare = m[band.END_SHARE]
+    const resultShare = bands[K].figures[band.END_SHARE]
+    const firstBus = this.firstBytes * narrow[FIRST].narrowCycles
+    const secondBus = this.secondBytes * narrow[SECOND].narrowCycles
+    const firstCycles = firstBus + first.fewestTransfers * narrow[FIRST].transferCycles
+    const secondCycles = secondBus + second.fewestTransfers * narrow[SECOND].transferCycles
+    const resultCycles =
+      this.resultBytes * narrow[RESULT].narrowCycles + result.fewestTransfers * narrow[RESULT].transferCycles
+    first.rushCycles = Math.max(0, firstCycles - firstShare * cycles)
+    second.rushCycles = Math.max(0, secondCycles - secondShare * cycles)
+    result.rushCycles = Math.max(0, resultCycles - resultShare * cycles)
+
+    // The engine's cycles are only a bound, and where the shares pass one, more of them would give less time.
+    const shares =
+      (first.rushCycles > 0 ? firstShare : 0) +
+      (second.rushCycles > 0 ? secondShare : 0) +
+      (result.rushCycles > 0 ? resultShare : 0)
+    if (shares > 1) {
+      let longest = first.rushCycles > second.rushCycles ? first : second
+      if (result.rushCycles > longest.rushCycles) longest = result
+      for (const passage of passages) if (passage !== longest) passage.rushCycles = 0
+    }
+
+    // The other operand's words for those tiles come in the same time.
+    const secondsEarly = (secondBus - second.extraBytes * narrow[SECOND].narrowCycles) * earlyShare(n, SECOND)
+    this.floorCycles = Math.max(
+      firstCycles + secondsEarly + (1 - firstShare) * cycles,
+      secondCycles + firstBus * earlyShare(m, FIRST) + (1 - secondShare) * cycles,
+    )
   }
 
-  private move(tensor: number, leg: number, bytes: number): void {
-    const { joules, limited } = this.fares[tensor][leg]
-    this.joules += bytes * joules
-    for (let at = 0; at < limited.length; at++)
-      this.busy[limited[at]] += bytes * this.site.tolls[limited[at]].cyclesPerByte
+  /** Beside the last tile of a block, nothing moves but the results of the tile before it. */
+  private takeTail(bands: Band[], cutKinds: number[], total: Total | undefined): void {
+    if (this.fares.isNarrowAtPort) return
+    const shared = bands[SHARED].figures
+    const m = bands[M].figures
+    const n = bands[N].figures
+    const share =
+      shared[band.LAST_SHARE] * m[band.LAST_SHARE] * n[band.LAST_SHARE] * bands[K].figures[band.LAST_SHARE]
+    let cycles = total ? total.lastCycles : share * this.cycles
+    if (cutKinds.length > 0 && cutKinds[0] !== K) {
+      const { narrowCycles, transferCycles } = this.fares.narrow[RESULT]
+      const results = shared[band.MOST_RESULTS] * m[band.MOST_RESULTS] * n[band.MOST_RESULTS]
+      cycles -= this.blocking.count * (results * result.wordBytes * narrowCycles + transferCycles)
+    }
+    this.tailCycles = Math.max(0, cycles)
   }
 
-  private score(): number {
-    let { cycles } = this
-    for (let level = 0; level < this.busy.length; level++)
-      if (this.busy[level] > cycles) cycles = this.busy[level]
-    return scoreOf(this.site.goal, cycles * (1 - HAIR) + this.site.latencyCycles, this.joules * (1 - HAIR))
-  }
-
-  private fareOf({ inner, outer }: Leg): Fare {
-    const levels = inner === undefined ? outer : [inner, ...outer]
-    const tolls = levels.map((level) => this.site.tolls[level])
-    return {
-      joules: tolls.reduce((all, { readJoules, writeJoules }) => all + Math.min(readJoules, writeJoules), 0),
-      limited: levels.filter((_, at) => tolls[at].cyclesPerByte > 0),
-      cycles: Math.max(...tolls.map(({ cyclesPerByte }) => cyclesPerByte)),
+  private takeOtherLevels(): void {
+    const { otherLevels } = this.fares
+    for (let at = 0; at < otherLevels.length; at++) {
+      const level = otherLevels[at]
+      this.floorCycles = Math.max(this.floorCycles, otherBytes[level] * this.site.tolls[level].cyclesPerByte)
+      otherBytes[level] = 0
     }
   }
+
+  /** Where the tensors must fit into the contested buffer together. */
+  private together(holdsSums: boolean, apart: number, limit: number): number {
+    const { contested } = this.fares
+    const { keptIn, buffers } = this.site.paths[RESULT]
+    let room = this.site.roomBytes[contested] * (1 + HAIR)
+    if (holdsSums && keptIn === contested && buffers.length === 0) room -= result.finishingBytes
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) passages[tensor].chargeWays(room)
+    let best = Infinity
+    for (let x = 0; x < first.wayCount; x++) {
+      const a = first.ways[x]
+      if (this.scoreOfCharges(a, second.least, result.least) > Math.min(best, limit)) continue
+      for (let y = 0; y < second.wayCount; y++) {
+        const b = second.ways[y]
+        const left = room - a.roomBytes - b.roomBytes
+        const paired = left < 0 ? Infinity : this.scoreOfCharges(a, b, result.least)
+        for (let z = 0; z < result.wayCount && paired < best; z++)
+          if (result.ways[z].roomBytes <= left)
+            best = Math.min(best, this.scoreOfCharges(a, b, result.ways[z]))
+        if (best <= apart * (1 + HAIR)) return apart
+      }
+    }
+    return best
+  }
+
+  private scoreOfCharges(x: Charge, y: Charge, z: Charge): number {
+    return this.score(
+      x.joules + y.joules + z.joules,
+      x.busyCycles + y.busyCycles + z.busyCycles,
+      x.waitCycles + y.waitCycles + z.waitCycles,
+    )
+  }
+
+  private score(joules: number, busy: number, waits: number): number {
+    const cycles = Math.max(this.cycles + waits, busy + this.tailCycles, this.floorCycles)
+    const allJoules = this.joules + joules + this.fixedJoules
+    return scoreOf(this.site.goal, (cycles + this.fixedCycles) * (1 - HAIR), allJoules * (1 - HAIR))
+  }
+}
+
+/** Of a tensor's different words: the share that the first tiles along a kind of loop have. */
+function earlyShare(figures: number[], tensor: number): number {
+  const at = band.factorsAt(tensor)
+  return figures[at + band.WAITING] / figures[at + band.SAVING]
 }

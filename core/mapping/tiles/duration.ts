@@ -3,34 +3,45 @@
  * go, and the next starts when all three are done. A transfer that has no room to go to, or no tile to hide behind,
  * takes its own time. Equal tiles are worked out once.
  */
-import { memoiseByObject } from '../../base/memoise.ts'
 import { addService, noService, type Pattern, type Service } from '../../blocks/addressed.ts'
 import type { EngineCosts } from './engine-costs.ts'
-import type { Block, Cut, Run } from './geometry.ts'
+import type { Block, Cut, Run } from './cut.ts'
 import { blockOf, consecutive, patternOf } from './layout.ts'
-import type { Leg, Site, Toll } from './site.ts'
+import type { Leg, Path, Site } from './site.ts'
 import { ADDEND, ALL_KINDS, FIRST, K, M, N, RESULT, SECOND, SHARED, SUMS, type Tiling } from './tiling.ts'
 
 /** A level of limited bandwidth on a leg, and its place among all such levels. */
 interface Gate {
   level: number
   column: number
-  toll: Toll
 }
 
 /** The gates on each leg of each path, and of the preloading. */
-const gatesOf = memoiseByObject(({ tolls, paths, preload }: Site) => {
-  const limited = [...tolls.keys()].filter((level) => tolls[level].cyclesPerByte > 0)
-  const on = ({ inner, outer }: Leg): Gate[] =>
-    limited.flatMap((level, column) =>
-      level === inner || outer.includes(level) ? { level, column, toll: tolls[level] } : [],
-    )
-  return {
-    columns: limited.length,
-    paths: paths.map(({ legs }) => legs.map(on)),
-    preload: preload.flatMap(on),
+interface Gates {
+  columns: number
+  paths: Gate[][][]
+  preload: Gate[]
+}
+
+/** A site that is tried with a faster memory keeps its paths, and the same levels are limited. */
+const gatesByPaths = new WeakMap<Path[], Gates>()
+
+function gatesOf({ tolls, paths, preload }: Site): Gates {
+  let gates = gatesByPaths.get(paths)
+  if (!gates) {
+    const limited = [...tolls.keys()].filter((level) => tolls[level].cyclesPerByte > 0)
+    const all = limited.map((level, column) => ({ level, column }))
+    const on = ({ inner, outer }: Leg): Gate[] =>
+      all.filter(({ level }) => level === inner || outer.includes(level))
+    gates = {
+      columns: all.length,
+      paths: paths.map(({ legs }) => legs.map(on)),
+      preload: preload.flatMap(on),
+    }
+    gatesByPaths.set(paths, gates)
   }
-})
+  return gates
+}
 
 /** For each kind of tile: the engine's cycles, then each gate's at the ports, in loading and in storing. */
 let table = new Float64Array(4096)
@@ -48,9 +59,9 @@ export function durationOf(
   preloadedBytes: number,
 ): { cycles: number; services: (Service | undefined)[] } {
   const sum = new Summation(site, costs, cuts, tiling)
-  for (const shared of cuts[SHARED].blocks)
-    for (const m of cuts[M].blocks)
-      for (const n of cuts[N].blocks) for (const k of cuts[K].blocks) sum.addBlocks([shared, m, n, k])
+  for (const shared of cuts[SHARED].blocks())
+    for (const m of cuts[M].blocks())
+      for (const n of cuts[N].blocks()) for (const k of cuts[K].blocks()) sum.addBlocks([shared, m, n, k])
   if (preloadedBytes > 0) sum.preload(preloadedBytes)
   return { cycles: sum.cycles + site.latencyCycles, services: sum.services }
 }
@@ -63,7 +74,7 @@ class Summation {
   private readonly cuts: Cut[]
   private readonly order: number[]
   private readonly holds: Tiling['holds']
-  private readonly gates: ReturnType<typeof gatesOf>
+  private readonly gates: Gates
   private readonly stride: number
   /** The tiles in hand: a run of each kind, their number, and their row in the table. */
   private readonly runs: Run[]
@@ -83,7 +94,7 @@ class Summation {
     this.holds = holds
     this.gates = gatesOf(site)
     this.stride = 1 + 3 * this.gates.columns
-    this.runs = cuts.map(({ shapes }) => shapes[0].run)
+    this.runs = cuts.map((cut) => cut.blocks()[0].runs[0])
   }
 
   addBlocks(blocks: Block[]): void {
@@ -152,7 +163,7 @@ class Summation {
   private addTiles(): void {
     const { runs } = this
     const { wordBytes, engineSpeed } = this.site
-    const cost = this.costs.of(runs[0], runs[1], runs[2], runs[3])
+    const cost = this.costs.of(runs[0].shape, runs[1].shape, runs[2].shape, runs[3].shape)
     table[this.row] = cost.cycles / engineSpeed
     if (this.gates.columns === 0) return
     let firsts = 0
@@ -261,8 +272,9 @@ class Summation {
   ): void {
     for (let at = 0; at < gates.length; at++) {
       const gate = gates[at]
-      let cycles = bytes * gate.toll.cyclesPerByte
-      if (gate.toll.addressed) {
+      const toll = this.site.tolls[gate.level]
+      let cycles = bytes * toll.cyclesPerByte
+      if (toll.addressed) {
         cycles = bytes > laidOut ? this.serve(gate, consecutive(bytes - laidOut), 1) : 0
         if (laidOut > 0) {
           const { wordBytes, layouts } = this.site
@@ -277,11 +289,8 @@ class Summation {
     }
   }
 
-  private serve(
-    { level, toll: { addressed, cyclesPerByte } }: Gate,
-    pattern: Pattern,
-    times: number,
-  ): number {
+  private serve({ level }: Gate, pattern: Pattern, times: number): number {
+    const { addressed, cyclesPerByte } = this.site.tolls[level]
     if (!addressed) return 0
     const service = addressed.memory.predict(pattern)
     addService((this.services[level] ??= noService()), service, this.count * times)

@@ -4,11 +4,13 @@ import type { DataPort } from '../../base/result.ts'
 import { bindingOf } from '../../blocks/binding.ts'
 import type { Plan } from '../../blocks/block.ts'
 import type { Counts, Schedule } from '../../blocks/schedule.ts'
-import { wholeRanges, type Nest, type Range } from '../../workload/nest.ts'
+import type { Nest, Range } from '../../workload/nest.ts'
 import type { Op } from '../../workload/op.ts'
-import { wordsMoved, type Cut, type Geometry, type Run } from './geometry.ts'
-import { tilesOf, type Grain } from './sizes.ts'
-import { ALL_KINDS, blocksKey, callsOf, K, KINDS, SHARED, SUMS, type Call } from './tiling.ts'
+import { wordsMoved, type Cut, type Shape } from './cut.ts'
+import type { Geometry } from './geometry.ts'
+import type { Grain } from './sizes.ts'
+import { ALL_KINDS, callsOf, K, KINDS, M, N, SHARED, SUMS, type Call } from './tiling.ts'
+import { greatestDivisor } from '../../base/divisors.ts'
 
 /** An op on an engine. */
 export interface Pairing {
@@ -32,29 +34,31 @@ export interface Work {
   spills: number
 }
 
-export interface TileCost extends Work {
-  calls: { schedule: Schedule; pack: number }[]
+/** One op that an engine is handed, as it would run it. */
+export interface Scheduled {
+  schedule: Schedule
+  pack: number
 }
 
-/** A way to cut one kind of loop, with what that alone adds to the work of the uncut op. */
-export interface Candidate extends Work {
-  cut: Cut
+interface TileCost extends Work {
+  /** Kept only for the tiles of a mapping that was chosen. */
+  calls: Scheduled[] | undefined
 }
 
-/** An op in blocks, each of which is one tile of `whole`. */
-export interface Blocking {
-  costs: EngineCosts
-  blocks: number[][]
-  whole: Cut[]
-  uncut: Work
-  /** By kind, once they have been asked for. */
-  candidates: Candidate[][] | undefined
+/** The work of all the tiles of an op. */
+export interface Total extends Work {
+  /** Of the first tile of each block, and of the last. */
+  firstCycles: number
+  lastCycles: number
 }
 
-const REFUSED: TileCost = { ...noWork(), cycles: Infinity, calls: [] }
-
-function noWork(): Work {
-  return { cycles: 0, joules: 0, firstBytes: 0, secondBytes: 0, spills: 0 }
+const REFUSED: TileCost = {
+  cycles: Infinity,
+  joules: 0,
+  firstBytes: 0,
+  secondBytes: 0,
+  spills: 0,
+  calls: undefined,
 }
 
 /** Whether an engine gives plain sums, and leaves a convolution's bias, ReLU and pooling to the stage behind it. */
@@ -83,10 +87,6 @@ function tapsOf({ second }: Nest): number {
   return second?.axes.reduce((taps, { loop, size }) => (loop === undefined ? taps * size : taps), 1) ?? 1
 }
 
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
-}
-
 export class EngineCosts {
   readonly pairing: Pairing
   readonly geometry: Geometry
@@ -94,7 +94,7 @@ export class EngineCosts {
   private readonly ports: (DataPort | undefined)[]
   /** By the shapes of the four kinds. */
   private readonly known: TileCost[][][][] = []
-  private readonly blockings = new Map<string, Blocking>()
+  private readonly termQuantum: number
 
   constructor(pairing: Pairing, geometry: Geometry, pack: number) {
     const { first, second } = geometry.nest
@@ -104,89 +104,66 @@ export class EngineCosts {
     this.ports = [first, second].map(
       (one) => one && bindingOf(pairing.plan.tensors, 'operand', one.name).port,
     )
+    // A tile of sparse weights starts where a group of them does.
+    const group = pairing.plan.numerics.weight?.pattern?.of ?? 1
+    this.termQuantum = group / greatestDivisor(group, tapsOf(geometry.nest))
   }
 
   /** Its cycles are infinite for a tile that the engine refuses. */
-  of(shared: Run, m: Run, n: Run, k: Run): TileCost {
-    const row = (((this.known[shared.shape] ??= [])[m.shape] ??= [])[n.shape] ??= [])
-    return (row[k.shape] ??= this.ask([shared, m, n, k]))
+  of(shared: Shape, m: Shape, n: Shape, k: Shape): Work {
+    return this.costOf(shared, m, n, k)
   }
 
-  /** Of all the tiles, with the additions that join those along k. */
-  total(cuts: Cut[]): Work {
-    const joins = joinsOf(cuts)
-    const work = noWork()
-    work.joules = joins * this.pairing.joinJoules
-    work.spills = joins
-    this.forEachShape(cuts, (cost, times) => {
-      work.cycles += times * cost.cycles
-      work.joules += times * cost.joules
-      work.firstBytes += times * cost.firstBytes
-      work.secondBytes += times * cost.secondBytes
-      work.spills += times * cost.spills
-    })
-    return work
+  /** With the additions that join the tiles along k. */
+  total(cuts: Cut[]): Total {
+    let spills = joinsOf(cuts)
+    let joules = spills * this.pairing.joinJoules
+    let cycles = 0
+    let firstBytes = 0
+    let secondBytes = 0
+    let firstCycles = 0
+    let lastCycles = 0
+    for (const shared of cuts[SHARED].shapes)
+      for (const m of cuts[M].shapes)
+        for (const n of cuts[N].shapes)
+          for (const k of cuts[K].shapes) {
+            const cost = this.of(shared.shape, m.shape, n.shape, k.shape)
+            const times = shared.count * m.count * n.count * k.count
+            cycles += times * cost.cycles
+            joules += times * cost.joules
+            firstBytes += times * cost.firstBytes
+            secondBytes += times * cost.secondBytes
+            spills += times * cost.spills
+            firstCycles += shared.firsts * m.firsts * n.firsts * k.firsts * cost.cycles
+            lastCycles += shared.lasts * m.lasts * n.lasts * k.lasts * cost.cycles
+          }
+    return { cycles, joules, firstBytes, secondBytes, spills, firstCycles, lastCycles }
   }
 
-  forEachShape(cuts: Cut[], visit: (cost: TileCost, times: number) => void): void {
-    for (const shared of cuts[0].shapes)
-      for (const m of cuts[1].shapes)
-        for (const n of cuts[2].shapes)
-          for (const k of cuts[3].shapes)
-            visit(this.of(shared.run, m.run, n.run, k.run), shared.count * m.count * n.count * k.count)
-  }
-
-  blocking(blocks: number[][]): Blocking {
-    const key = blocksKey(blocks)
-    let blocking = this.blockings.get(key)
-    if (!blocking) {
-      const { geometry } = this
-      const largest = (loop: number): number => Math.max(...blocks[loop])
-      const whole = KINDS.map((kind) => geometry.cut(kind, geometry.loopsOf[kind].map(largest), blocks))
-      blocking = { costs: this, blocks, whole, uncut: this.total(whole), candidates: undefined }
-      this.blockings.set(key, blocking)
-    }
-    return blocking
+  /** Each different op that the engine is handed, and how often. */
+  forEachCall(cuts: Cut[], visit: (call: Scheduled, times: number) => void): void {
+    for (const shared of cuts[SHARED].shapes)
+      for (const m of cuts[M].shapes)
+        for (const n of cuts[N].shapes)
+          for (const k of cuts[K].shapes) {
+            const cost = this.costOf(shared.shape, m.shape, n.shape, k.shape)
+            cost.calls ??= this.schedulesOf(this.rangesOf([shared.shape, m.shape, n.shape, k.shape]))
+            for (const call of cost.calls) visit(call, shared.count * m.count * n.count * k.count)
+          }
   }
 
   /** The smallest tiles that fill a fold. */
   oneFold(blocks: number[][]): Cut[] {
-    const volume = (tile: number[]): number => tile.reduce((x, y) => x * y, 1)
+    const volume = ({ tile }: Cut): number => tile.reduce((x, y) => x * y, 1)
     return KINDS.map((kind) => {
-      const tiles = this.tilesFor(kind, blocks).sort((x, y) => volume(x) - volume(y))
-      const tile = tiles.find((one) => volume(one) >= this.grainOf(kind).size) ?? tiles[tiles.length - 1]
-      return this.geometry.cut(kind, tile, blocks)
+      const cuts = this.cutsFor(kind, blocks).toSorted((x, y) => volume(x) - volume(y))
+      const { size } = this.grainOf(kind)
+      return cuts.find((cut) => volume(cut) >= size) ?? cuts[cuts.length - 1]
     })
   }
 
-  /** The ways to cut each kind of loop. */
-  candidatesOf(blocking: Blocking): Candidate[][] {
-    return (blocking.candidates ??= KINDS.map((kind) =>
-      this.priced(blocking, kind, this.tilesFor(kind, blocking.blocks)),
-    ))
-  }
-
-  tilesFor(kind: number, blocks: number[][]): number[][] {
-    const { nest, loopsOf } = this.geometry
-    const extents = blocks.map((sizes) => Math.max(...sizes))
-    return tilesOf(nest, loopsOf[kind], extents, this.grainOf(kind))
-  }
-
-  /** Those that slow the engine least come first. */
-  priced({ blocks, whole, uncut }: Blocking, kind: number, tiles: number[][]): Candidate[] {
-    const candidates = tiles.map((tile): Candidate => {
-      const cut = this.geometry.cut(kind, tile, blocks)
-      const work = this.total(whole.with(kind, cut))
-      return {
-        cycles: work.cycles - uncut.cycles,
-        joules: work.joules - uncut.joules,
-        firstBytes: work.firstBytes - uncut.firstBytes,
-        secondBytes: work.secondBytes - uncut.secondBytes,
-        spills: work.spills - uncut.spills,
-        cut,
-      }
-    })
-    return candidates.filter(({ cycles }) => cycles < Infinity).sort((x, y) => x.cycles - y.cycles)
+  cutsFor(kind: number, blocks: number[][]): Cut[] {
+    return this.geometry.cutsFor(kind, this.grainOf(kind), blocks)
   }
 
   /** An engine that finishes its own results, or is lossy by design, must see whole sums and whole sets of filters. */
@@ -209,51 +186,71 @@ export class EngineCosts {
     }
   }
 
-  /** A tile of sparse weights starts where a group of them does. */
-  private get termQuantum(): number {
-    const group = this.pairing.plan.numerics.weight?.pattern?.of ?? 1
-    return group / greatestDivisor(group, tapsOf(this.geometry.nest))
+  private costOf(shared: Shape, m: Shape, n: Shape, k: Shape): TileCost {
+    const row = (((this.known[shared.id] ??= [])[m.id] ??= [])[n.id] ??= [])
+    return (row[k.id] ??= this.ask([shared, m, n, k]))
   }
 
-  private ask(runs: Run[]): TileCost {
-    const { op, plan, planOf, joulesOf } = this.pairing
+  private rangesOf(shapes: Shape[]): Range[] {
     const { nest, loopsOf } = this.geometry
-    const ranges: Range[] = wholeRanges(nest)
-    for (const kind of KINDS)
-      for (const [at, loop] of loopsOf[kind].entries()) ranges[loop] = runs[kind].ranges[at]
-    const cutsGroup = (loop: number): boolean =>
-      ranges[loop].end % this.termQuantum !== 0 && ranges[loop].end < nest.loops[loop].extent
-    if (loopsOf[K].some(cutsGroup)) return REFUSED
-    const sums = runs.reduce((words, run) => words * run.words[SUMS], 1)
-    const groupLoop = loopsOf[SHARED][0]
-    const groupsIn = (within: Range[]): number =>
-      groupLoop === undefined ? 1 : within[groupLoop].end - within[groupLoop].start
-    const cost: TileCost = { cycles: 0, joules: 0, firstBytes: 0, secondBytes: 0, spills: 0, calls: [] }
-    for (const call of callsOf(ranges, groupLoop, this.pack)) {
-      let schedule: Schedule
-      try {
-        schedule = planOf(partOf(op, plan, call)).schedule
-      } catch (error) {
-        if (error instanceof Refusal) return REFUSED
-        throw error
-      }
-      const ownSums = (sums / groupsIn(ranges)) * groupsIn(call.ranges)
-      cost.calls.push({ schedule, pack: call.pack })
-      cost.joules += joulesOf(schedule.activity)
-      let written = 0
-      for (const { streams, cycles } of schedule.phases) {
-        cost.cycles += cycles
-        for (const { port, access, words, paddingWords = 0, bits, besidePort } of streams) {
-          const bytes = besidePort ? 0 : ((words - paddingWords) * bits) / 8
-          if (access !== 'read') written += words
-          else if (port === this.ports[0]) cost.firstBytes += bytes
-          // Of a block-diagonal operand, one word in `pack` is no zero.
-          else if (port === this.ports[1]) cost.secondBytes += bytes / call.pack
-        }
-      }
-      cost.spills += (Math.ceil(written / ownSums) - 1) * ownSums
+    const ranges = new Array<Range>(nest.loops.length)
+    for (let kind = 0; kind < shapes.length; kind++)
+      for (let at = 0; at < loopsOf[kind].length; at++) ranges[loopsOf[kind][at]] = shapes[kind].ranges[at]
+    return ranges
+  }
+
+  private schedulesOf(ranges: Range[]): Scheduled[] {
+    const { op, plan, planOf } = this.pairing
+    return callsOf(ranges, this.geometry.loopsOf[SHARED][0], this.pack).map((call) => ({
+      schedule: planOf(partOf(op, plan, call)).schedule,
+      pack: call.pack,
+    }))
+  }
+
+  private ask(shapes: Shape[]): TileCost {
+    const { nest, loopsOf } = this.geometry
+    const ranges = this.rangesOf(shapes)
+    for (const loop of loopsOf[K])
+      if (ranges[loop].end % this.termQuantum !== 0 && ranges[loop].end < nest.loops[loop].extent)
+        return REFUSED
+    let calls: Scheduled[]
+    try {
+      calls = this.schedulesOf(ranges)
+    } catch (error) {
+      if (error instanceof Refusal) return REFUSED
+      throw error
     }
+    const sums = shapes[SHARED].sums * shapes[M].sums * shapes[N].sums * shapes[K].sums
+    // Of two calls, the second has the groups that are left over, as one pack.
+    const [groups] = shapes[SHARED].ranges
+    const leftOver = calls.length > 1 ? (sums / (groups.end - groups.start)) * calls[1].pack : 0
+    const cost: TileCost = {
+      cycles: 0,
+      joules: 0,
+      firstBytes: 0,
+      secondBytes: 0,
+      spills: 0,
+      calls: undefined,
+    }
+    this.addCall(cost, calls[0], sums - leftOver)
+    if (calls.length > 1) this.addCall(cost, calls[1], leftOver)
     return cost
+  }
+
+  private addCall(cost: Work, { schedule, pack }: Scheduled, sums: number): void {
+    cost.joules += this.pairing.joulesOf(schedule.activity)
+    let written = 0
+    for (const { streams, cycles } of schedule.phases) {
+      cost.cycles += cycles
+      for (const { port, access, words, paddingWords = 0, bits, besidePort } of streams) {
+        const bytes = besidePort ? 0 : ((words - paddingWords) * bits) / 8
+        if (access !== 'read') written += words
+        else if (port === this.ports[0]) cost.firstBytes += bytes
+        // Of a block-diagonal operand, one word in `pack` is no zero.
+        else if (port === this.ports[1]) cost.secondBytes += bytes / pack
+      }
+    }
+    cost.spills += (Math.ceil(written / sums) - 1) * sums
   }
 }
 

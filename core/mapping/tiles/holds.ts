@@ -1,6 +1,6 @@
 /** What a buffer can hold of a tensor, for given tiles in a given order, and the room that each choice takes. */
 import { joinsOf } from './engine-costs.ts'
-import { kindsCut, wordsAtEnd, wordsHeld, wordsMoved, type Cut } from './geometry.ts'
+import { kindsCut, wordsAtEnd, wordsHeld, wordsMoved, type Cut } from './cut.ts'
 import { ADDEND, ALL_KINDS, K, RESULT, SECOND, SUMS, type Hold } from './tiling.ts'
 
 export interface HoldOption extends Hold {
@@ -44,22 +44,36 @@ function bytesMoved({ cuts, wordBytes }: Tiles, tensor: number, across: number):
 }
 
 export function optionOf(tiles: Tiles, tensor: number, { across, spare }: Hold): HoldOption {
-  const { cuts, wordBytes } = tiles
-  const isExchanged = (kindsCut(cuts) & ~across) !== 0
-  const isHidden = spare || !isExchanged
-  const ends = isHidden ? ALL_KINDS : across
-  const waitedFor =
+  const bare = bareOption(tiles, tensor, across, bytesHeld(tiles, tensor, across))
+  return spare && !bare.isHidden ? withSpare(tiles, tensor, bare, bytesHeld(tiles, tensor, 0)) : bare
+}
+
+function bareOption(tiles: Tiles, tensor: number, across: number, roomBytes: number): HoldOption {
+  const isHidden = (kindsCut(tiles.cuts) & ~across) === 0
+  const exposedBytes = bytesWaitedFor(tiles, tensor, isHidden ? ALL_KINDS : across)
+  return {
+    across,
+    spare: false,
+    roomBytes,
+    movedBytes: bytesMoved(tiles, tensor, across),
+    exposedBytes,
+    isHidden,
+  }
+}
+
+function withSpare(tiles: Tiles, tensor: number, bare: HoldOption, tileBytes: number): HoldOption {
+  const { across, roomBytes, movedBytes } = bare
+  const exposedBytes = bytesWaitedFor(tiles, tensor, ALL_KINDS)
+  return { across, spare: true, roomBytes: roomBytes + tileBytes, movedBytes, exposedBytes, isHidden: true }
+}
+
+/** Those of the tiles with which a hold across these kinds starts, or, for results, ends. */
+function bytesWaitedFor({ cuts, wordBytes }: Tiles, tensor: number, ends: number): number {
+  const words =
     tensor === RESULT
       ? wordsAtEnd(cuts, tensor, ends | (1 << K), 'last')
       : wordsAtEnd(cuts, tensor, ends, 'first')
-  return {
-    across,
-    spare: spare && isExchanged,
-    roomBytes: bytesHeld(tiles, tensor, across) + (spare && isExchanged ? bytesHeld(tiles, tensor, 0) : 0),
-    movedBytes: bytesMoved(tiles, tensor, across),
-    exposedBytes: waitedFor * wordBytes[tensor],
-    isHidden,
-  }
+  return words * wordBytes[tensor]
 }
 
 /** The set that reaches as far out as `depth` does, and further where that takes no more room. */
@@ -85,12 +99,22 @@ export function optionsOf(tiles: Tiles, tensor: number, isNearest: boolean): Hol
     while (at > 0 && isLarger(options[at - 1], option)) options[at] = options[--at]
     options[at] = option
   }
-  for (let depth = 0; depth <= tiles.order.length; depth++) {
-    depth = widened(tiles, tensor, depth)
-    const bare = optionOf(tiles, tensor, { across: innermost(tiles.order, depth), spare: false })
-    if (!isNearest) bare.isHidden = true
-    keep(bare)
-    if (!bare.isHidden) keep(optionOf(tiles, tensor, { across: bare.across, spare: true }))
+  const { order, cuts } = tiles
+  const tileBytes = bytesHeld(tiles, tensor, 0)
+  let room = tileBytes
+  let across = 0
+  for (let at = order.length - 1; at >= -1; at--) {
+    const wider = at < 0 ? across : across | (1 << order[at])
+    const widerRoom = at < 0 ? Infinity : cuts[order[at]].isCut ? bytesHeld(tiles, tensor, wider) : room
+    // A hold reaches as far out as takes no more room.
+    if (widerRoom !== room) {
+      const bare = bareOption(tiles, tensor, across, room)
+      if (!isNearest) bare.isHidden = true
+      keep(bare)
+      if (!bare.isHidden) keep(withSpare(tiles, tensor, bare, tileBytes))
+    }
+    across = wider
+    room = widerRoom
   }
   const kept: HoldOption[] = []
   for (const option of options) if (!kept.some((smaller) => isAsGood(smaller, option))) kept.push(option)

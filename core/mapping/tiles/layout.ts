@@ -4,8 +4,10 @@
  * m, and its features those of the rest. A block of one is channels first; a block of them all is channels last.
  */
 import type { Pattern } from '../../blocks/addressed.ts'
-import type { Cut, Geometry, Run } from './geometry.ts'
+import type { Cut, Run } from './cut.ts'
+import type { Geometry } from './geometry.ts'
 import { M } from './tiling.ts'
+import { greatestDivisor } from '../../base/divisors.ts'
 
 /** Gaps shorter than this are read along with the words between them. */
 const GAP_BYTES = 64
@@ -19,10 +21,6 @@ export function blockOf(cuts: Cut[], tensor: number): number {
   let features = 1
   for (let kind = 0; kind < cuts.length; kind++) if (kind !== M) features *= cuts[kind].piece[tensor]
   return features
-}
-
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
 }
 
 /** The addresses of a tile's words, or of those that a hold across these kinds lacks. */

@@ -2,7 +2,7 @@
 import type { Service } from '../../blocks/addressed.ts'
 import { durationOf } from './duration.ts'
 import { joinsOf, type EngineCosts, type Work } from './engine-costs.ts'
-import { wordsMoved, type Cut } from './geometry.ts'
+import { wordsMoved, type Cut } from './cut.ts'
 import { scoreOf, type Leg, type Site } from './site.ts'
 import { ADDEND, ALL_KINDS, FIRST, K, M, RESULT, SECOND, SUMS, type Tiling } from './tiling.ts'
 
@@ -55,10 +55,7 @@ export function predict(
     }
   }
   // Only the loop of the strips has blocks, and each block would count the operand again.
-  const preloaded =
-    preload.length === 0
-      ? 0
-      : operandBytes(SECOND, ALL_KINDS) / cuts[M].blocks.reduce((all, { count }) => all + count, 0)
+  const preloaded = preload.length === 0 ? 0 : operandBytes(SECOND, ALL_KINDS) / cuts[M].blockCount
   for (const leg of preload) move(SECOND, leg, preloaded, 0)
 
   // Any hold stops the engine's own unfinished sums, and a hold across k those of the tiles.

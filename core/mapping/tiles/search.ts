@@ -1,10 +1,13 @@
 /**
- * The best tiling of one op at one site, by branch and bound. The bounds take it that cutting several kinds of loop
- * costs an engine no less than the sum of what cutting each alone does.
+ * The best tiling of one op at one site, by branch and bound. A box has a band of cuts for each kind of loop, and an
+ * order. The box with the least bound is halved, until it is one tiling.
  */
+import FlatQueue from 'flatqueue'
+import type { Band } from './band.ts'
+import type { Blocking } from './blocking.ts'
 import { Bounds } from './bound.ts'
-import type { Blocking, Candidate, EngineCosts, Work } from './engine-costs.ts'
-import { bestCaseOf, kindsCut, type Cut } from './geometry.ts'
+import type { Cut } from './cut.ts'
+import type { EngineCosts, Work } from './engine-costs.ts'
 import type { HoldOption, Tiles } from './holds.ts'
 import { predict, type Prediction } from './predict.ts'
 import { forEachSharing, slotsOf, type Restriction, type Slot } from './share.ts'
@@ -38,14 +41,29 @@ const ORDERS = [
   [K, N, M],
 ].map((inner) => [SHARED, ...inner])
 
-/** For each set of kinds that are cut: the orders that differ in those. */
-const ORDERS_BY_CUT = Array.from({ length: ALL_KINDS + 1 }, (_, cut) => {
-  const key = (order: number[]): string => order.filter((kind) => cut & (1 << kind)).join()
-  return ORDERS.filter((order, at) => ORDERS.findIndex((other) => key(other) === key(order)) === at)
-})
+/** An order of the loops, with those of its kinds that are cut, innermost first. */
+interface Nesting {
+  order: number[]
+  cutKinds: number[]
+}
 
-/** A bound this far below the best so far is followed at once. The rest wait, and go in order. */
-const PROMISING = 0.9
+/** For each set of kinds that are cut: the orders that differ in those. */
+function nestingsOf(orders: number[][]): Nesting[][] {
+  return Array.from({ length: ALL_KINDS + 1 }, (_, cut) => {
+    const all = orders.map((order) => ({
+      order,
+      cutKinds: order.filter((kind) => cut & (1 << kind)).reverse(),
+    }))
+    return [...Map.groupBy(all, ({ cutKinds }) => cutKinds.join()).values()].map(([first]) => first)
+  })
+}
+
+const NESTINGS = nestingsOf(ORDERS)
+
+interface Box {
+  bands: Band[]
+  nesting: Nesting
+}
 
 export class Search {
   best: Solution | undefined
@@ -54,8 +72,7 @@ export class Search {
   private readonly site: Site
   private readonly limits: Limits
   private readonly slots: Slot[]
-  private readonly bounds: Bounds
-  private readonly orders: number[][] | undefined
+  private readonly nestings: Nesting[][]
 
   constructor(site: Site, cutoff: number, limits: Limits = {}) {
     const pinned = limits.order
@@ -63,78 +80,69 @@ export class Search {
     this.score = cutoff
     this.limits = limits
     this.slots = slotsOf(site)
-    this.orders =
-      pinned &&
-      ORDERS.filter((order) => order.filter((kind) => pinned.includes(kind)).join() === pinned.join())
-    this.bounds = new Bounds(site)
+    this.nestings = pinned
+      ? nestingsOf(
+          ORDERS.filter((order) => order.filter((kind) => pinned.includes(kind)).join() === pinned.join()),
+        )
+      : NESTINGS
   }
 
-  /** No tiling of these blocks scores less. */
-  leastScore({ whole, uncut }: Blocking): number {
-    this.bounds.take(whole)
-    return this.bounds.withoutRefetching(uncut)
-  }
-
-  /** Looks through the tilings of one pack and one cut into blocks, starting from one that was good elsewhere. */
-  explore(blocking: Blocking, hint?: Pick<Solution, 'cuts' | 'tiling'>): void {
-    const { costs, blocks, whole, uncut } = blocking
+  /** Looks through the tilings of one pack and one cut into blocks. */
+  explore(blocking: Blocking): void {
     const { tiles } = this.limits
-    if (this.leastScore(blocking) > this.score && !tiles) return
+    const bounds = new Bounds(this.site, blocking)
+    if (bounds.ofAny() > this.score && !tiles) return
     const isBuffered = this.slots.length > 0 || this.site.paths[RESULT].keptIn !== undefined
-    if (!isBuffered && !tiles) return this.tryTiles(blocking, whole, ORDERS[0])
-    const byKind = tiles
-      ? KINDS.map((kind) => costs.priced(blocking, kind, tiles(kind, costs.tilesFor(kind, blocks))))
-      : costs.candidatesOf(blocking)
-    if (hint?.cuts.every((cut, kind) => byKind[kind].some((candidate) => candidate.cut === cut)))
-      this.tryTiles(blocking, hint.cuts, hint.tiling.order)
+    if (!isBuffered && !tiles) return this.tryTiles(blocking, blocking.whole, ORDERS[0], blocking.uncut)
 
-    const { bounds } = this
-    const waiting: { bound: number; cuts: Cut[]; order: number[] }[] = []
-    const cuts = [...whole]
-    const works = KINDS.map(() => ({ ...uncut }))
-    const anyTerms = bestCaseOf(whole[K])
-    const cutTerms = (before: Work): void => {
-      cuts[K] = anyTerms
-      const orders = (this.orders ?? ORDERS_BY_CUT[kindsCut(cuts)]).filter(
-        (order) =>
-          bounds.withBuffersToItself(before, cuts, order) <= this.score || (this.orders && order[K] !== K),
-      )
-      if (orders.length === 0) return
-      for (const candidate of byKind[K]) {
-        add(before, candidate, works[K])
-        if (bounds.withoutRefetching(works[K]) > this.score) continue
-        cuts[K] = candidate.cut
-        for (const order of orders) {
-          if (!candidate.cut.isCut && order[K] !== K && !this.orders) continue
-          const bound = bounds.withBuffersToItself(works[K], cuts, order)
-          if (bound < PROMISING * this.score) this.tryTiles(blocking, [...cuts], order)
-          else if (bound <= this.score) waiting.push({ bound, cuts: [...cuts], order })
+    const boxes = new FlatQueue<Box>()
+    const consider = (bands: Band[], nesting: Nesting): void => {
+      const bound = bounds.ofBands(bands, nesting.cutKinds, this.score)
+      if (bound <= this.score && bound < Infinity) boxes.push({ bands, nesting }, bound)
+    }
+    const roots = blocking.roots(tiles)
+    for (let cut = 0; cut <= ALL_KINDS; cut++) {
+      const shared = roots[SHARED][(cut >> SHARED) & 1]
+      const m = roots[M][(cut >> M) & 1]
+      const n = roots[N][(cut >> N) & 1]
+      const k = roots[K][(cut >> K) & 1]
+      if (shared && m && n && k)
+        for (const nesting of this.nestings[cut]) consider([shared, m, n, k], nesting)
+    }
+    while ((boxes.peekValue() ?? Infinity) <= this.score) {
+      const box = boxes.pop()
+      if (!box) return
+      const { bands, nesting } = box
+      const kind = widestOf(bands)
+      if (bands[kind].members.length === 1) this.tryBox(blocking, box, bounds)
+      else
+        for (const half of bands[kind].halves()) {
+          const narrower = [bands[SHARED], bands[M], bands[N], bands[K]]
+          narrower[kind] = half
+          consider(narrower, nesting)
         }
-      }
-    }
-    const descend = (kind: number, before: Work): void => {
-      for (const candidate of byKind[kind]) {
-        add(before, candidate, works[kind])
-        if (bounds.withoutRefetching(works[kind]) > this.score) continue
-        cuts[kind] = candidate.cut
-        if (kind + 1 < K) descend(kind + 1, works[kind])
-        else cutTerms(works[kind])
-      }
-    }
-    descend(SHARED, uncut)
-    for (const next of waiting.filter(({ bound }) => bound <= this.score).sort((x, y) => x.bound - y.bound)) {
-      if (next.bound > this.score) break
-      this.tryTiles(blocking, next.cuts, next.order)
     }
   }
 
-  private tryTiles({ costs, blocks }: Blocking, cuts: Cut[], order: number[]): void {
-    const { site, bounds } = this
-    const work = costs.total(cuts)
-    if (work.cycles === Infinity || bounds.withBuffersToItself(work, cuts, order) > this.score) return
+  private tryBox(blocking: Blocking, { bands, nesting }: Box, bounds: Bounds): void {
+    const cuts = bands.map(({ members }) => members[0].cut)
+    const total = blocking.costs.total(cuts)
+    if (total.cycles < Infinity && bounds.ofBands(bands, nesting.cutKinds, this.score, total) <= this.score)
+      this.tryTiles(blocking, cuts, nesting.order, total, bounds)
+  }
+
+  private tryTiles(
+    { costs, blocks }: Blocking,
+    cuts: Cut[],
+    order: number[],
+    work: Work,
+    bounds?: Bounds,
+  ): void {
+    const { site } = this
+    if (work.cycles === Infinity) return
     const tiles: Tiles = { cuts, order, wordBytes: site.wordBytes, holdsSums: work.spills > 0 }
     forEachSharing(site, this.slots, tiles, this.limits.holds, (sharing) => {
-      if (bounds.withSharing(work, sharing) > this.score) return
+      if (bounds && bounds.ofSharing(sharing) > this.score) return
       const prediction = predict(site, costs, cuts, { order, holds: sharing.holds }, work)
       if (prediction.score > this.score) return
       const holds = sharing.holds.map((path) => [...path])
@@ -164,10 +172,9 @@ function isSimpler(x: Solution, y: Solution): boolean {
   return at >= 0 && ours[at] < theirs[at]
 }
 
-function add(x: Work, y: Candidate, into: Work): void {
-  into.cycles = x.cycles + y.cycles
-  into.joules = x.joules + y.joules
-  into.firstBytes = x.firstBytes + y.firstBytes
-  into.secondBytes = x.secondBytes + y.secondBytes
-  into.spills = x.spills + y.spills
+function widestOf(bands: Band[]): number {
+  let widest = 0
+  for (let kind = 1; kind < bands.length; kind++)
+    if (bands[kind].members.length > bands[widest].members.length) widest = kind
+  return widest
 }

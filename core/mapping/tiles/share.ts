@@ -1,5 +1,5 @@
 /** The ways to share out the buffers among an op's tensors, for given tiles in a given order. */
-import { wordsHeld } from './geometry.ts'
+import { wordsHeld } from './cut.ts'
 import { isAsGood, optionsOf, throughSums, type HoldOption, type Tiles } from './holds.ts'
 import type { Site } from './site.ts'
 import { K, MOVED, RESULT, SUMS } from './tiling.ts'

@@ -85,9 +85,13 @@ export function piecesOf(extent: number, size: number): number[] {
   return Array.from({ length: Math.ceil(extent / size) }, (_, index) => Math.min(size, extent - index * size))
 }
 
-const sizesKey = memoiseByObject((sizes: number[]) => sizes.join())
+const joined = memoiseByObject((sizes: number[]) => sizes.join())
 
-/** Equal for equal cuts into blocks. A chain's strips are long lists, which are met many times. */
+/** Equal for equal sizes of block. A chain's strips are long lists, which are met many times. */
+export function sizesKey(sizes: number[]): string | number {
+  return sizes.length > 1 ? joined(sizes) : sizes[0]
+}
+
 export function blocksKey(blocks: (number[] | undefined)[]): string {
-  return blocks.map((sizes = []) => (sizes.length > 1 ? sizesKey(sizes) : sizes[0])).join(' ')
+  return blocks.map((sizes) => sizes && sizesKey(sizes)).join(' ')
 }

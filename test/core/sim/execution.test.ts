@@ -44,10 +44,10 @@ describe('a simulation is a second opinion', () => {
   /** Makes the estimate forget the halo: a tile of rows then reads as many rows as it writes. */
   function withoutHalos(channels: number) {
     const { geometry } = jobOf(convolution(1)).steps[0].task!.tiler
-    const prototype = Object.getPrototypeOf(geometry)
+    const prototype = Object.getPrototypeOf(geometry.loops[0])
     const { wordsIn } = prototype
-    prototype.wordsIn = function (loop: number, range: { start: number; end: number }) {
-      const words = wordsIn.call(this, loop, range)
+    prototype.wordsIn = function (range: { start: number; end: number }) {
+      const words = wordsIn.call(this, range)
       return words.with(0, Math.min(words[0], range.end - range.start))
     }
     try {

@@ -65,14 +65,15 @@ function spanOf({ rows, cols, stages }: ArrayShape, time: number): number {
 
 export function foldingOf({ rows, cols, dataflow, pattern }: ArrayShape, product: Product): Folding {
   const mapping = MAPPINGS[dataflow]
-  const extents = { m: product.m, n: product.n, k: keptTerms(product.k, pattern) }
-  const down = extents[mapping.down]
-  const across = extents[mapping.across]
+  const extentOf = (loop: ProductLoop): number =>
+    loop === 'k' ? keptTerms(product.k, pattern) : loop === 'm' ? product.m : product.n
+  const down = extentOf(mapping.down)
+  const across = extentOf(mapping.across)
   const depth = pattern && mapping.down === 'k' ? rows - (rows % pattern.kept) : rows
   const downFolds = Math.ceil(down / depth)
   const acrossFolds = Math.ceil(across / cols)
   const folds = product.groups * downFolds * acrossFolds
-  return { down, across, time: extents[mapping.time], depth, downFolds, acrossFolds, folds }
+  return { down, across, time: extentOf(mapping.time), depth, downFolds, acrossFolds, folds }
 }
 
 /** The uses of the operands' registers when words move so often across and down the array. */
@@ -112,21 +113,22 @@ export function scheduleOf(shape: ArrayShape, product: Product, numerics: Numeri
   const topMoves = isOutputStationary ? topWords * rows : overlap ? topWords : shifts
 
   const reach = pattern && !isOutputStationary ? (depth / pattern.kept) * pattern.of : rows
-  const tiles = { m: product.m, n: product.n, k: product.k, [mapping.down]: reach, [mapping.across]: cols }
+  const tileOf = (loop: ProductLoop, extent: number): number =>
+    loop === mapping.down ? reach : loop === mapping.across ? cols : extent
+  const tiles = { m: tileOf('m', product.m), n: tileOf('n', product.n), k: tileOf('k', product.k) }
   const order = [mapping.across, mapping.down, mapping.time]
   const streamed: DataPort[] = [mapping.left, isOutputStationary ? mapping.top : 'c']
+  const activity = registerUses(shape, leftWords * cols, topMoves)
+  activity.mac = macs
+  activity['sum-register'] = isOutputStationary ? macs : outWords * rows
+  activity.output = isOutputStationary ? results : outWords - results
+  activity.address = leftWords + topWords + outWords
+  activity.clock = cycles * rows * cols
   return {
     phases: [productPhase(product, numerics, { cycles, tiles, order, streamed })],
     macs,
     loadingCycles: dataflow !== 'ws' ? 0 : overlap ? lead + (folds - 1) * (period - time) : folds * lead,
-    activity: {
-      mac: macs,
-      ...registerUses(shape, leftWords * cols, topMoves),
-      'sum-register': isOutputStationary ? macs : outWords * rows,
-      output: isOutputStationary ? results : outWords - results,
-      address: leftWords + topWords + outWords,
-      clock: cycles * rows * cols,
-    },
+    activity,
     stats: { folds, mappingEfficiency: (groups * down * across) / (folds * rows * cols) },
   }
 }

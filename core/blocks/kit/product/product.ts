@@ -56,12 +56,11 @@ export function plainProduct({ m, n, k }: Record<ProductLoop, number>): Product 
 
 function lowerConvolution(spec: ConvSpec): Product {
   const { batch, channels, filters, groups, rows, cols } = spec
-  const [m, n, k] = [
-    batch * rows.outputs * cols.outputs,
-    filters / groups,
-    (channels / groups) * rows.kernel * cols.kernel,
-  ]
-  const [down, across] = [coverage(rows), coverage(cols)]
+  const m = batch * rows.outputs * cols.outputs
+  const n = filters / groups
+  const k = (channels / groups) * rows.kernel * cols.kernel
+  const down = coverage(rows)
+  const across = coverage(cols)
   return {
     groups,
     m,
@@ -86,12 +85,10 @@ export function convolutionTensors(
   { input, weight = input, accumulator }: Numerics,
   weights = weight,
 ): Binding[] {
-  return [
-    operandOn('a', 'input', input),
-    operandOn('b', 'weights', weights),
-    ...(spec.bias ? [operandOn('b', 'bias', accumulator)] : []),
-    outputIn(accumulator),
-  ]
+  const tensors = [operandOn('a', 'input', input), operandOn('b', 'weights', weights)]
+  if (spec.bias) tensors.push(operandOn('b', 'bias', accumulator))
+  tensors.push(outputIn(accumulator))
+  return tensors
 }
 
 /**
@@ -104,10 +101,12 @@ export function productPhase(
   how: { cycles: number; tiles: Tiles; order: ProductLoop[]; streamed: DataPort[] },
 ): Phase {
   const { cycles, tiles, order, streamed } = how
+  const m: Loop = { name: 'm', extent: product.m, tile: tiles.m }
+  const n: Loop = { name: 'n', extent: product.n, tile: tiles.n }
+  const k: Loop = { name: 'k', extent: product.k, tile: tiles.k }
   const loops: Loop[] = [{ name: 'group', extent: product.groups, tile: 1 }]
-  for (const name of order) loops.push({ name, extent: product[name], tile: tiles[name] })
-  const streams = productStreams(product, numerics, tiles)
-  for (const stream of streams) stream.streamed = streamed.includes(stream.port)
+  for (const name of order) loops.push(name === 'm' ? m : name === 'n' ? n : k)
+  const streams = productStreams(product, numerics, tiles, streamed)
   return { cycles, loops, fixedLoops: 1, fold: tiles, streams }
 }
 
@@ -116,9 +115,12 @@ function productStreams(
   product: Product,
   { input, weight = input, accumulator }: Numerics,
   tiles: Tiles,
+  streamed: DataPort[],
 ): Stream[] {
   const { groups, m, n, k, convolution } = product
-  const [mTrips, nTrips, kTrips] = [Math.ceil(m / tiles.m), Math.ceil(n / tiles.n), Math.ceil(k / tiles.k)]
+  const mTrips = Math.ceil(m / tiles.m)
+  const nTrips = Math.ceil(n / tiles.n)
+  const kTrips = Math.ceil(k / tiles.k)
   const results = convolution ? elementCount(resultShape(convolution)) : m * n
   const streams: Stream[] = [
     {
@@ -129,6 +131,7 @@ function productStreams(
       words: groups * m * k * nTrips,
       paddingWords: product.paddingWords * nTrips,
       loops: ['group', 'm', 'k'],
+      streamed: streamed.includes('a'),
       distinctWords: product.distinctInputs,
       windowWords: convolution && Math.min(product.distinctInputs, lineBufferWords(convolution, tiles.k)),
     },
@@ -139,6 +142,7 @@ function productStreams(
       bits: storedBits(weight),
       words: groups * k * n * mTrips,
       loops: ['group', 'k', 'n'],
+      streamed: streamed.includes('b'),
     },
     {
       tensor: 'result',
@@ -147,6 +151,7 @@ function productStreams(
       bits: accumulator.bits,
       words: groups * m * n * kTrips,
       loops: ['group', 'm', 'n'],
+      streamed: streamed.includes('c'),
       distinctWords: results,
       // Pooling keeps one row of running maxima for each filter of the tile.
       windowWords:
@@ -163,6 +168,7 @@ function productStreams(
       bits: accumulator.bits,
       words: groups * n,
       loops,
+      streamed: streamed.includes('b'),
       besidePort: true,
     })
   }

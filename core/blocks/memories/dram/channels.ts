@@ -3,6 +3,7 @@ import type { Addressed, Pattern, Service } from '../../addressed.ts'
 import { BURST_BYTES } from '../../../cost/dram/standards.ts'
 import { locate, type Dram } from './addresses.ts'
 import { ChannelController, type Requests } from './controller.ts'
+import { greatestDivisor } from '../../../base/divisors.ts'
 
 export function noRequests(count: number): Requests {
   return {
@@ -50,6 +51,10 @@ export function addressedOf(dram: Dram, clockHz: number): Addressed {
   return {
     key: `${dram.standard.name} ${dram.channels} ${dram.order}`,
     cyclesPerCycle,
+    least: {
+      transferCycles: waitingCycles(dram) / cyclesPerCycle,
+      activationsPerByte: 1 / dram.standard.rowBytes,
+    },
     predict: (pattern) => predict(dram, pattern, cyclesPerCycle),
     open() {
       const controllers = controllersOf(dram)
@@ -73,8 +78,9 @@ export function addressedOf(dram: Dram, clockHz: number): Addressed {
   }
 }
 
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
+/** The rows of the transfer before are taken to be the right ones half the time. */
+function waitingCycles({ standard: { timing } }: Dram): number {
+  return timing.CL + (timing.tRP + timing.tRCD) / 2
 }
 
 /** A transfer waits for its first data, and then goes at the pace of the data bus or of its activations. */
@@ -85,7 +91,7 @@ function predict(
 ): Service {
   const { standard, channels, order } = dram
   const { groups, banksInGroup, rowBytes, timing } = standard
-  const { CL, tRCD, tRP, tRAS, tRRD_S, tFAW, tRFC, tREFI } = timing
+  const { tRP, tRAS, tRRD_S, tFAW, tRFC, tREFI } = timing
   // A run starts at any multiple of its alignment alike, and takes each burst that it touches.
   const align = greatestDivisor(BURST_BYTES, Math.max(1, Math.floor(alignBytes)))
   const bursts = (runs * (Math.ceil(runBytes / align) * align + BURST_BYTES - align)) / BURST_BYTES
@@ -98,10 +104,8 @@ function predict(
   const activationCycles =
     Math.max(tRRD_S, tFAW / 4, (tRAS + tRP) / (groups * banksInGroup)) / (1 - tRFC / tREFI)
   const streaming = Math.max(bursts * channels * sustainedCycles(dram), rows * activationCycles) / busy
-  // The rows of the transfer before are taken to be the right ones half the time.
-  const waiting = CL + (tRP + tRCD) / 2
   return {
-    cycles: (waiting + streaming) / cyclesPerCycle,
+    cycles: (waitingCycles(dram) + streaming) / cyclesPerCycle,
     bursts,
     activations: rows - Math.min(rows, rowsAtOnce) / 2,
   }

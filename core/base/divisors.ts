@@ -1,0 +1,3 @@
+export function greatestDivisor(x: number, y: number): number {
+  return y === 0 ? x : greatestDivisor(y, x % y)
+}

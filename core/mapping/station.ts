@@ -1,0 +1,73 @@
+/** An engine with the memories that it reaches: their prices, and the ways through them. */
+import { memoise } from '../base/memoise.ts'
+import type { DataPort } from '../base/result.ts'
+import type { Level, System, SystemBlock } from '../design/system.ts'
+import type { Hierarchy } from './folds/flows.ts'
+import { tollOf } from './prices.ts'
+import { engineKey } from './tiler.ts'
+import { pathOf, type Goal, type Site, type Toll } from './tiles/site.ts'
+import { FIRST, MOVED, SECOND } from './tiles/tiling.ts'
+
+/** The ways of an op's tensors, given where they lie. */
+export interface Course extends Pick<Site, 'paths' | 'preload' | 'latencyCycles'> {
+  /** Equal for the same ways through memories that differ in room alone. */
+  key: string
+}
+
+let descriptions = 0
+
+/** Keys are compared often, so a long description goes by a number. */
+const numberOf = memoise<[description: string], number>(
+  () => descriptions++,
+  (description) => description,
+)
+
+export class Station {
+  readonly hierarchy: Hierarchy
+  readonly tolls: Toll[]
+  readonly engine: string
+  private readonly key: number
+  private readonly courses = new Map<string, Course>()
+
+  constructor(system: System, block: SystemBlock, hierarchy: Hierarchy, goal: Omit<Goal, 'tieWeight'>) {
+    this.hierarchy = hierarchy
+    this.tolls = hierarchy.levels.map((level) => tollOf(level, system))
+    this.engine = engineKey(block, system)
+    const kinds = hierarchy.levels.map((level) => [
+      level.block.hardware.capacityBytes === 0,
+      level.channel.latencyCycles,
+    ])
+    this.key = numberOf(JSON.stringify([goal, hierarchy.routes, kinds, this.tolls]))
+  }
+
+  /** The levels behind each port. */
+  routesOf(ports: (DataPort | undefined)[]): number[][] {
+    return ports.map((port) => (port ? this.hierarchy.routes[port] : []))
+  }
+
+  courseOf(ports: (DataPort | undefined)[], homes: (Level | undefined)[], isPreloaded: boolean): Course {
+    const { levels } = this.hierarchy
+    const keptIn = (tensor: number): number | undefined => homes[tensor] && levels.indexOf(homes[tensor])
+    let name = isPreloaded ? 'preloaded' : ''
+    for (const tensor of MOVED) name += `${ports[tensor] ?? '-'}${keptIn(tensor) ?? ''}`
+    let course = this.courses.get(name)
+    if (!course) {
+      const routes = this.routesOf(ports)
+      const paths = MOVED.map((tensor) => pathOf(levels, routes[tensor], keptIn(tensor)))
+      const whole = isPreloaded ? pathOf(levels, routes[SECOND]) : paths[SECOND]
+      const latencies = [paths[FIRST], whole].map(({ legs }) =>
+        legs
+          .flatMap(({ outer }) => outer)
+          .reduce((all, level) => all + levels[level].channel.latencyCycles, 0),
+      )
+      course = {
+        paths,
+        preload: whole.legs.slice(paths[SECOND].legs.length),
+        latencyCycles: Math.max(...latencies),
+        key: `${this.key} ${name}`,
+      }
+      this.courses.set(name, course)
+    }
+    return course
+  }
+}

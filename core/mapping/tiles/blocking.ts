@@ -1,0 +1,75 @@
+/** An op in blocks, with the ways to cut them into tiles. */
+import { Band, type Candidate } from './band.ts'
+import { eachTensor, wordsMoved, type ByTensor, type Cut } from './cut.ts'
+import type { EngineCosts, Total } from './engine-costs.ts'
+import { ALL_KINDS, K, KINDS, RESULT, SECOND } from './tiling.ts'
+
+/** For one kind of loop: the band that leaves it whole, and the band of all that cut it, where there are such. */
+export type Roots = [uncut: Band | undefined, cut: Band | undefined]
+
+export class Blocking {
+  readonly costs: EngineCosts
+  /** For each loop: the sizes of its blocks. */
+  readonly blocks: number[][]
+  /** Each block as one tile. */
+  readonly whole: Cut[]
+  readonly uncut: Total
+  readonly count: number
+  /** Those that each block touches, summed over the blocks. */
+  readonly words: ByTensor
+  private free: Roots[] | undefined
+
+  constructor(costs: EngineCosts, blocks: number[][]) {
+    const { geometry } = costs
+    const largest = (loop: number): number => Math.max(...blocks[loop])
+    this.costs = costs
+    this.blocks = blocks
+    this.whole = KINDS.map((kind) => geometry.cut(kind, geometry.loopsOf[kind].map(largest), blocks))
+    this.count = this.whole.reduce((all, { blockCount }) => all * blockCount, 1)
+    this.words = eachTensor((tensor) => wordsMoved(this.whole, tensor, ALL_KINDS))
+    this.uncut = costs.total(this.whole)
+  }
+
+  /** By kind. `pinned` gives the tiles that stand in for those that the mapper would try. */
+  roots(pinned?: (kind: number, free: number[][]) => number[][]): Roots[] {
+    const { costs, blocks } = this
+    if (!pinned) return (this.free ??= KINDS.map((kind) => this.rootsOf(kind, costs.cutsFor(kind, blocks))))
+    return KINDS.map((kind) => {
+      const free = costs.cutsFor(kind, blocks).map(({ tile }) => tile)
+      const cuts = pinned(kind, free).map((tile) => costs.geometry.cut(kind, tile, blocks))
+      return this.rootsOf(kind, cuts)
+    })
+  }
+
+  private rootsOf(kind: number, cuts: Cut[]): Roots {
+    const candidates = cuts
+      .map((cut) => this.candidateOf(kind, cut))
+      .filter(({ cycles }) => cycles < Infinity)
+      .sort((x, y) => x.cut.tiles - y.cut.tiles)
+    const bandOf = (isCut: boolean): Band | undefined => {
+      const members = candidates.filter(({ cut }) => cut.isCut === isCut)
+      return members.length > 0 ? new Band(members) : undefined
+    }
+    return [bandOf(false), bandOf(true)]
+  }
+
+  private candidateOf(kind: number, cut: Cut): Candidate {
+    const { uncut } = this
+    const work = this.costs.total(this.whole.with(kind, cut))
+    // A tile's share of the time lies between its share of the words and the share that it has with no other cut.
+    const indexed = kind === K ? SECOND : RESULT
+    const words = cut.moved[indexed]
+    const { cycles } = work
+    return {
+      cut,
+      cycles: work.cycles - uncut.cycles,
+      joules: work.joules - uncut.joules,
+      firstBytes: work.firstBytes - uncut.firstBytes,
+      secondBytes: work.secondBytes - uncut.secondBytes,
+      spills: work.spills - uncut.spills,
+      endShare:
+        Math.max(cut.first[indexed] / words, work.firstCycles / cycles, work.lastCycles / cycles) || 1,
+      lastShare: Math.min(cut.last[indexed] / words, work.lastCycles / cycles) || 0,
+    }
+  }
+}

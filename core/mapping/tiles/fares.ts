@@ -1,0 +1,88 @@
+/** The least that moving a tensor costs along each leg of its path, in the terms that the bounds need. */
+import { memoiseByObject } from '../../base/memoise.ts'
+import type { Leg, Path, Site, Toll } from './site.ts'
+import { RESULT } from './tiling.ts'
+
+export interface Fare {
+  /** For a byte. That of results is the mean of the two directions, and `outwardJoules` is what leaving adds. */
+  joules: number
+  outwardJoules: number
+  /** For a byte at the slowest level of the leg. */
+  cycles: number
+  /** For a byte and for a transfer at the narrowest level of the site, where that lies on the leg. */
+  narrowCycles: number
+  transferCycles: number
+  /** Its other levels of limited bandwidth. */
+  limited: number[]
+}
+
+export interface Fares {
+  /** By tensor, then by leg. */
+  paths: Fare[][]
+  preload: Fare[]
+  /** By tensor: the leg behind a buffer on which it meets the narrowest level, or a free one. */
+  narrow: Fare[]
+  /** The other levels of limited bandwidth. */
+  otherLevels: number[]
+  /** Whether an engine's port reaches the narrowest level with no buffer between. */
+  isNarrowAtPort: boolean
+  /** The outermost buffer in which several tensors need room, or -1. */
+  contested: number
+}
+
+const FREE: Fare = { joules: 0, outwardJoules: 0, cycles: 0, narrowCycles: 0, transferCycles: 0, limited: [] }
+
+const known = memoiseByObject<Toll[], WeakMap<Path[], Fares>>(() => new WeakMap())
+
+export function faresOf(site: Site): Fares {
+  const byPaths = known(site.tolls)
+  let fares = byPaths.get(site.paths)
+  if (!fares) byPaths.set(site.paths, (fares = workOut(site)))
+  return fares
+}
+
+function levelsOf({ inner, outer }: Leg): number[] {
+  return inner === undefined ? outer : [inner, ...outer]
+}
+
+function workOut({ paths, preload, tolls }: Site): Fares {
+  const levels = paths.flatMap(({ legs }) => legs.flatMap(levelsOf))
+  const [narrowest] = levels.sort((x, y) => tolls[y].cyclesPerByte - tolls[x].cyclesPerByte)
+  const fares = paths.map(({ legs }, tensor) =>
+    legs.map((leg) => fareOf(leg, tensor === RESULT, tolls, narrowest)),
+  )
+  const rooms = paths.flatMap(({ buffers }) => buffers)
+  const home = paths[RESULT].keptIn
+  const isContested = (level: number, at: number): boolean => level === home || rooms.indexOf(level) < at
+  return {
+    paths: fares,
+    preload: preload.map((leg) => fareOf(leg, false, tolls, narrowest)),
+    narrow: fares.map(
+      (legs) => legs.findLast(({ narrowCycles }, leg) => leg > 0 && narrowCycles > 0) ?? FREE,
+    ),
+    otherLevels: [...new Set(fares.flat().flatMap(({ limited }) => limited))],
+    isNarrowAtPort: fares.some(([first]) => first?.narrowCycles > 0),
+    contested: rooms.findLast(isContested) ?? home ?? -1,
+  }
+}
+
+function fareOf(leg: Leg, isResult: boolean, tolls: Toll[], narrowest: number): Fare {
+  const levels = levelsOf(leg)
+  let inward = 0
+  let outward = 0
+  for (const level of levels) {
+    const { readJoules, writeJoules, addressed } = tolls[level]
+    const opening = addressed ? addressed.activationJoules * addressed.memory.least.activationsPerByte : 0
+    inward += opening + (level === leg.inner ? writeJoules : readJoules)
+    outward += opening + (level === leg.inner ? readJoules : writeJoules)
+  }
+  const narrow = levels.includes(narrowest) ? tolls[narrowest] : undefined
+  return {
+    joules: isResult ? (inward + outward) / 2 : inward,
+    outwardJoules: isResult ? (outward - inward) / 2 : 0,
+    cycles: Math.max(...levels.map((level) => tolls[level].cyclesPerByte)),
+    narrowCycles: narrow?.cyclesPerByte ?? 0,
+    transferCycles: narrow?.addressed?.memory.least.transferCycles ?? 0,
+    limited: levels.filter((level) => level !== narrowest && tolls[level].cyclesPerByte > 0),
+  }
+}

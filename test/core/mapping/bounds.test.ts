@@ -1,0 +1,109 @@
+import * as fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { nearestOf, State } from '../../../core/mapping/shortest-path.ts'
+import { Bounds } from '../../../core/mapping/tiles/bound.ts'
+import { separate, unified } from '../../support/designs.ts'
+import { jobOf } from '../../support/run.ts'
+
+const between = (min: number, max: number) => fc.integer({ min, max })
+
+const engine = fc.record({
+  rows: fc.constantFrom(4, 7, 16),
+  cols: fc.constantFrom(4, 6, 16),
+  dataflow: fc.constantFrom('os', 'ws', 'is'),
+  overlap: fc.boolean(),
+})
+const op = fc.oneof(
+  fc.record({ op: fc.constant('gemm'), m: between(1, 200), n: between(1, 90), k: between(1, 90) }),
+  fc.record({
+    op: fc.constant('conv2d'),
+    height: between(6, 15),
+    width: between(6, 12),
+    channels: fc.constantFrom(4, 12, 20),
+    filters: fc.constantFrom(4, 12, 36),
+    groups: fc.constantFrom(1, 1, 4),
+    kernel: fc.constantFrom(1, 3),
+    stride: between(1, 2),
+    pool: between(1, 2),
+    bias: fc.boolean(),
+  }),
+)
+
+/** The best score at an op's site, as the search finds it when no bound rules anything out. */
+function withoutBounds({ task, mapped }: ReturnType<typeof jobOf>['steps'][number]) {
+  const { ofAny, ofBands, ofSharing } = Bounds.prototype
+  Object.assign(Bounds.prototype, { ofAny: () => 0, ofBands: () => 0, ofSharing: () => 0 })
+  try {
+    return task!.tiler.search(mapped!.site, { blocks: [] }, Infinity)!.prediction.score
+  } finally {
+    Object.assign(Bounds.prototype, { ofAny, ofBands, ofSharing })
+  }
+}
+
+test('no bound rules out the best of the tilings that the mapper tries', () => {
+  const sizes = fc.tuple(between(40, 3000), between(40, 3000), between(100, 4000))
+  const dram = fc.constantFrom<object>(
+    { bandwidth: '0.5 B/cycle' },
+    { bandwidth: '3 B/cycle' },
+    { bandwidth: '12 B/cycle' },
+    { standard: 'lpddr4-3200' },
+  )
+  const objective = fc.constantFrom('edp', 'latency', 'energy')
+  fc.assert(
+    fc.property(
+      engine,
+      op,
+      sizes,
+      dram,
+      objective,
+      fc.boolean(),
+      (array, one, room, memory, mapping, isShared) => {
+        const { blocks, wires } = isShared ? unified(array, room[1] + room[2]) : separate(array, room)
+        const design = {
+          blocks: { ...blocks, dram: { type: 'dram', ...memory } },
+          wires,
+          mapping,
+          workload: [one],
+        }
+        const [step] = jobOf(design).steps
+        expect(step.mapped!.solution.prediction.score / withoutBounds(step)).toBeCloseTo(1, 12)
+      },
+    ),
+    { numRuns: 20 },
+  )
+})
+
+test('the lazy shortest path is as short as one that looks at every move', () => {
+  const move = fc.record({
+    length: between(0, 20),
+    slack: between(0, 10),
+    isBlocked: fc.nat(5).map((draw) => draw === 0),
+  })
+  const stage = fc.array(fc.array(move, { minLength: 3, maxLength: 3 }), { minLength: 3, maxLength: 3 })
+  fc.assert(
+    fc.property(fc.array(stage, { minLength: 1, maxLength: 6 }), (stages) => {
+      let states = [new State<number>(true)]
+      let shortest = [0]
+      let nearest: State<number> | undefined
+      for (const rows of stages) {
+        states = rows.map((moves) => {
+          const state = new State<number>()
+          for (const [at, from] of states.entries()) {
+            const { length, slack, isBlocked } = moves[at]
+            const choose = (budget: number) =>
+              !isBlocked && length < budget ? { choice: length, length } : undefined
+            state.add({ from, least: Math.max(0, length - slack), choose })
+          }
+          return state
+        })
+        shortest = rows.map((moves) =>
+          Math.min(
+            ...shortest.map((before, at) => (moves[at].isBlocked ? Infinity : before + moves[at].length)),
+          ),
+        )
+        nearest = nearestOf(states)
+      }
+      expect(nearest?.path().reduce((x, y) => x + y) ?? Infinity).toBe(Math.min(...shortest))
+    }),
+  )
+})
