@@ -11,11 +11,12 @@ import type { Assignment } from './assignment.ts'
 import { Blocking } from './tiles/blocking.ts'
 import { Bounds } from './tiles/bound.ts'
 import type { Cut } from './tiles/cut.ts'
-import { EngineCosts, packsOf, type Pairing, type Work } from './tiles/engine-costs.ts'
+import { EngineCosts, packsOf, type Pairing } from './tiles/engine-costs.ts'
 import { Geometry } from './tiles/geometry.ts'
 import { Search, type Limits, type Solution } from './tiles/search.ts'
 import type { Site } from './tiles/site.ts'
 import { blocksKey, M, N, piecesOf, sizesKey } from './tiles/tiling.ts'
+import type { Work } from './tiles/work.ts'
 
 const REMEMBERED_TILERS = 512
 const REMEMBERED_SITES = 256
@@ -57,7 +58,9 @@ export class Tiler {
     this.geometry = geometry
     this.nest = geometry.nest
     this.packs = packsOf(geometry, pairing.plan)
-    this.unblocked = this.packs.map((pack) => new Blocking(this.costs(pack), this.settled([])))
+    const [most, ...fewer] = this.packs
+    const sample = new Blocking(this.costs(most), this.settled([]))
+    this.unblocked = [sample, ...fewer.map((pack) => new Blocking(this.costs(pack), sample.blocks, sample))]
     this.whole = this.unblocked[0].whole
     this.uncut = this.unblocked[0].uncut
   }
@@ -137,7 +140,8 @@ export class Tiler {
       return this.unblocked[this.packs.indexOf(pack)]
     const key = `${pack} ${blocksKey(blocks)}`
     let blocking = this.blockingsByKey.get(key)
-    if (!blocking) this.blockingsByKey.set(key, (blocking = new Blocking(this.costs(pack), blocks)))
+    if (!blocking)
+      this.blockingsByKey.set(key, (blocking = new Blocking(this.costs(pack), blocks, this.unblocked[0])))
     return blocking
   }
 

@@ -1,6 +1,6 @@
 /** Some neighbouring ways to cut one kind of loop, with figures that none of them betters. The search halves them. */
 import type { Cut } from './cut.ts'
-import type { Work } from './engine-costs.ts'
+import type { Work } from './work.ts'
 import { FIRST, RESULT, SUMS } from './tiling.ts'
 
 /** A way to cut one kind of loop, with what that alone adds to the work of the uncut op. */
@@ -58,6 +58,12 @@ export class Band {
       figures[MOST_RESULTS] = Math.max(figures[MOST_RESULTS], cut.piece[RESULT])
     }
     for (let tensor = FIRST; tensor <= SUMS; tensor++) this.takeFactors(tensor)
+  }
+
+  /** The least that any member adds to the uncut op. */
+  get work(): Work {
+    const [cycles, joules, firstBytes, secondBytes, spills] = this.figures
+    return { cycles, joules, firstBytes, secondBytes, spills }
   }
 
   halves(): Band[] {

@@ -1,11 +1,15 @@
 /** An op in blocks, with the ways to cut them into tiles. */
 import { Band, type Candidate } from './band.ts'
 import { eachTensor, wordsMoved, type ByTensor, type Cut } from './cut.ts'
-import type { EngineCosts, Total } from './engine-costs.ts'
+import type { EngineCosts } from './engine-costs.ts'
 import { ALL_KINDS, K, KINDS, RESULT, SECOND } from './tiling.ts'
+import { combined, eachFigure, FIGURES, type Total, type Work } from './work.ts'
 
 /** For one kind of loop: the band that leaves it whole, and the band of all that cut it, where there are such. */
 export type Roots = [uncut: Band | undefined, cut: Band | undefined]
+
+/** A saving this small is rounding. */
+const DUST = 1e-13
 
 export class Blocking {
   readonly costs: EngineCosts
@@ -17,13 +21,19 @@ export class Blocking {
   readonly count: number
   /** Those that each block touches, summed over the blocks. */
   readonly words: ByTensor
+  /** Whether some cut that has been priced saves the engine work. */
+  savesWork = false
   private free: Roots[] | undefined
+  private least: Work | undefined
+  private readonly sample: Blocking
 
-  constructor(costs: EngineCosts, blocks: number[][]) {
+  /** What cuts save in `sample`, a blocking of the same op, they are taken to save in this one. */
+  constructor(costs: EngineCosts, blocks: number[][], sample?: Blocking) {
     const { geometry } = costs
     const largest = (loop: number): number => Math.max(...blocks[loop])
     this.costs = costs
     this.blocks = blocks
+    this.sample = sample ?? this
     this.whole = KINDS.map((kind) => geometry.cut(kind, geometry.loopsOf[kind].map(largest), blocks))
     this.count = this.whole.reduce((all, { blockCount }) => all * blockCount, 1)
     this.words = eachTensor((tensor) => wordsMoved(this.whole, tensor, ALL_KINDS))
@@ -41,6 +51,21 @@ export class Blocking {
     })
   }
 
+  /** No tiling of these blocks takes less. */
+  get leastWork(): Work {
+    return (this.least ??= this.discounted())
+  }
+
+  private discounted(): Work {
+    const { sample, uncut } = this
+    const cut = sample.roots().flatMap(([, band]) => band?.work ?? [])
+    return eachFigure((name) => {
+      const whole = sample.uncut[name]
+      const savings = cut.map((work) => Math.min(0, work[name]))
+      return whole > 0 ? uncut[name] * (combined(whole, savings) / whole) : uncut[name]
+    })
+  }
+
   private rootsOf(kind: number, cuts: Cut[]): Roots {
     const candidates = cuts
       .map((cut) => this.candidateOf(kind, cut))
@@ -50,7 +75,10 @@ export class Blocking {
       const members = candidates.filter(({ cut }) => cut.isCut === isCut)
       return members.length > 0 ? new Band(members) : undefined
     }
-    return [bandOf(false), bandOf(true)]
+    const cut = bandOf(true)
+    const isSaving = (name: keyof Work): boolean => (cut?.work[name] ?? 0) < -DUST * this.uncut[name]
+    this.savesWork ||= FIGURES.some(isSaving)
+    return [bandOf(false), cut]
   }
 
   private candidateOf(kind: number, cut: Cut): Candidate {

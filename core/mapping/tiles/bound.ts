@@ -5,12 +5,12 @@
 import * as band from './band.ts'
 import type { Band } from './band.ts'
 import type { Blocking } from './blocking.ts'
-import type { Total } from './engine-costs.ts'
 import { faresOf, type Fares } from './fares.ts'
 import { HAIR, Passage, type Charge } from './passage.ts'
 import type { Sharing } from './share.ts'
 import { scoreOf, type Site } from './site.ts'
 import { ADDEND, FIRST, K, M, N, RESULT, SECOND, SHARED, SUMS } from './tiling.ts'
+import { combined, eachFigure, type Total, type Work } from './work.ts'
 
 /** Only the latest bounds are ever in use, so all share these. */
 const first = new Passage(FIRST)
@@ -75,7 +75,7 @@ export class Bounds {
 
   /** Of any tiling of the blocks: they are not cut, and yet every buffer holds them. */
   ofAny(): number {
-    this.takeWork(NO_BANDS, this.blocking.uncut)
+    this.takeWork(NO_BANDS, this.blocking.leastWork)
     let joules = 0
     let busy = 0
     for (const passage of passages) {
@@ -98,7 +98,7 @@ export class Bounds {
    * `total`. Once the bound has passed `limit`, no more is done to raise it.
    */
   ofBands(bands: Band[], cutKinds: number[], limit: number, total?: Total): number {
-    const holdsSums = total ? this.takeWork(NO_BANDS, total) : this.takeWork(bands, this.blocking.uncut)
+    const holdsSums = total ? this.takeWork(NO_BANDS, total) : this.takeCuts(bands)
     for (let tensor = FIRST; tensor <= RESULT; tensor++) passages[tensor].climb(bands, cutKinds, holdsSums)
     this.takeRushes(bands)
     this.takeTail(bands, cutKinds, total)
@@ -131,11 +131,23 @@ export class Bounds {
     return this.score(joules, busy, waits)
   }
 
-  /**
-   * Cutting several kinds of loop costs an engine no less than the sum of what cutting each alone does. Gives whether
-   * sums are added to.
-   */
-  private takeWork(bands: Band[], base: Total): boolean {
+  private takeCuts(bands: Band[]): boolean {
+    const { uncut, savesWork } = this.blocking
+    if (!savesWork) return this.takeWork(bands, uncut)
+    const changes = bands.map(({ work }) => work)
+    return this.takeWork(
+      NO_BANDS,
+      eachFigure((name) =>
+        combined(
+          uncut[name],
+          changes.map((work) => work[name]),
+        ),
+      ),
+    )
+  }
+
+  /** Adds what the bands cost to `base`. Gives whether sums are added to. */
+  private takeWork(bands: Band[], base: Work): boolean {
     let { cycles, joules, firstBytes, secondBytes, spills } = base
     for (let kind = 0; kind < bands.length; kind++) {
       const { figures } = bands[kind]

@@ -8,9 +8,10 @@ import type { Nest, Range } from '../../workload/nest.ts'
 import type { Op } from '../../workload/op.ts'
 import { wordsMoved, type Cut, type Shape } from './cut.ts'
 import type { Geometry } from './geometry.ts'
-import type { Grain } from './sizes.ts'
+import { halvesOf, type Grain } from './sizes.ts'
 import { ALL_KINDS, callsOf, K, KINDS, M, N, SHARED, SUMS, type Call } from './tiling.ts'
 import { greatestDivisor } from '../../base/divisors.ts'
+import type { Total, Work } from './work.ts'
 
 /** An op on an engine. */
 export interface Pairing {
@@ -23,17 +24,6 @@ export interface Pairing {
   joinJoules: number
 }
 
-/** The work of some tiles. */
-export interface Work {
-  cycles: number
-  joules: number
-  /** Through the ports of the first and the second operand, without padding. */
-  firstBytes: number
-  secondBytes: number
-  /** Unfinished sums that leave by port c, and are read again. */
-  spills: number
-}
-
 /** One op that an engine is handed, as it would run it. */
 export interface Scheduled {
   schedule: Schedule
@@ -43,13 +33,6 @@ export interface Scheduled {
 interface TileCost extends Work {
   /** Kept only for the tiles of a mapping that was chosen. */
   calls: Scheduled[] | undefined
-}
-
-/** The work of all the tiles of an op. */
-export interface Total extends Work {
-  /** Of the first tile of each block, and of the last. */
-  firstCycles: number
-  lastCycles: number
 }
 
 const REFUSED: TileCost = {
@@ -70,7 +53,7 @@ export function partOf(op: Op, plan: Plan, { ranges, pack }: Call): Op {
   return { ...op, spec: op.definition.tiles?.part(op.spec, ranges, { isPlain: givesSums(plan), pack }) }
 }
 
-/** The packs worth trying: none, and as many groups as fill a fold's terms or its columns. */
+/** The packs worth trying: as many groups as fill a fold's terms or its columns, and halves of that down to none. */
 export function packsOf({ nest, loopsOf }: Geometry, plan: Plan): number[] {
   const { fold } = plan.schedule.phases[0]
   const groups = loopsOf[SHARED].length === 1 ? nest.loops[loopsOf[SHARED][0]].extent : 1
@@ -79,8 +62,9 @@ export function packsOf({ nest, loopsOf }: Geometry, plan: Plan): number[] {
     loops.reduce((all, at) => all * nest.loops[at].extent, 1),
   )
   const fills = [fold.n / columns, fold.k / (terms * tapsOf(nest))]
-  const packs = fills.flatMap((fill) => [fill, fill / 2]).map((fill) => Math.min(groups, Math.floor(fill)))
-  return [...new Set([...packs.filter((pack) => pack > 1).sort((x, y) => y - x), 1])]
+  const most = fills.map((fill) => Math.max(1, Math.min(groups, Math.floor(fill))))
+  const packs = [...most, ...halvesOf(Math.max(...most)), 1]
+  return [...new Set(packs)].sort((x, y) => y - x)
 }
 
 function tapsOf({ second }: Nest): number {
@@ -179,9 +163,10 @@ export class EngineCosts {
     const quantum = kind === K ? this.termQuantum : 1
     return {
       // A fold that takes the whole extent is a loop in time, which any size fills.
-      size: size === extent && !isLossy ? quantum : size,
+      size: size === extent && !isLossy && kind !== SHARED ? quantum : size,
       quantum,
-      isDivisible: !isLossy,
+      // Part of a pack is a smaller pack, which is tried by itself.
+      isDivisible: !isLossy && !(kind === SHARED && this.pack > 1),
       isCuttable: kind !== K || !(isLossy || (nest.hasOutputStage && !fold)),
     }
   }

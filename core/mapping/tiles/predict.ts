@@ -1,10 +1,11 @@
 /** The cost of a tiling in closed form: its traffic from products of footprints, and its time from runs of tiles. */
 import type { Service } from '../../blocks/addressed.ts'
 import { durationOf } from './duration.ts'
-import { joinsOf, type EngineCosts, type Work } from './engine-costs.ts'
+import { joinsOf, type EngineCosts } from './engine-costs.ts'
 import { wordsMoved, type Cut } from './cut.ts'
 import { scoreOf, type Leg, type Site } from './site.ts'
 import { ADDEND, ALL_KINDS, FIRST, K, M, RESULT, SECOND, SUMS, type Tiling } from './tiling.ts'
+import type { Work } from './work.ts'
 
 export interface Prediction {
   cycles: number

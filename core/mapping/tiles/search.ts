@@ -7,12 +7,13 @@ import type { Band } from './band.ts'
 import type { Blocking } from './blocking.ts'
 import { Bounds } from './bound.ts'
 import type { Cut } from './cut.ts'
-import type { EngineCosts, Work } from './engine-costs.ts'
+import type { EngineCosts } from './engine-costs.ts'
 import type { HoldOption, Tiles } from './holds.ts'
 import { predict, type Prediction } from './predict.ts'
 import { forEachSharing, slotsOf, type Restriction, type Slot } from './share.ts'
 import type { Site } from './site.ts'
 import { ALL_KINDS, K, KINDS, M, N, RESULT, SHARED, type Tiling } from './tiling.ts'
+import type { Work } from './work.ts'
 
 export interface Solution {
   tiling: Tiling
@@ -90,10 +91,10 @@ export class Search {
   /** Looks through the tilings of one pack and one cut into blocks. */
   explore(blocking: Blocking): void {
     const { tiles } = this.limits
-    const bounds = new Bounds(this.site, blocking)
-    if (bounds.ofAny() > this.score && !tiles) return
     const isBuffered = this.slots.length > 0 || this.site.paths[RESULT].keptIn !== undefined
     if (!isBuffered && !tiles) return this.tryTiles(blocking, blocking.whole, ORDERS[0], blocking.uncut)
+    const bounds = new Bounds(this.site, blocking)
+    if (this.score < Infinity && !tiles && bounds.ofAny() > this.score) return
 
     const boxes = new FlatQueue<Box>()
     const consider = (bands: Band[], nesting: Nesting): void => {

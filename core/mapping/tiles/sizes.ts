@@ -31,7 +31,7 @@ function evened(extent: number, size: number): number {
   return Math.ceil(extent / Math.ceil(extent / size))
 }
 
-function halvesOf(size: number): number[] {
+export function halvesOf(size: number): number[] {
   return size === 1 ? [] : [Math.ceil(size / 2), ...halvesOf(Math.ceil(size / 2))]
 }
 
