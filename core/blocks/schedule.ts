@@ -116,15 +116,17 @@ export function addCounts(x: Counts, y: Counts): Counts {
   return { cycles: x.cycles + y.cycles, macs: x.macs + y.macs, words, activity }
 }
 
+/** Adds so many times some counts to a running total. */
+export function addScaled(total: Counts, { cycles, macs, words, activity }: Counts, times: number): void {
+  total.cycles += times * cycles
+  total.macs += times * macs
+  total.words.a += times * words.a
+  total.words.b += times * words.b
+  total.words.c += times * words.c
+  for (const part in activity) total.activity[part] = (total.activity[part] ?? 0) + times * activity[part]
+}
+
 export function copyCounts(counts: Counts): Counts {
   return { ...counts, words: { ...counts.words }, activity: { ...counts.activity } }
 }
 
-export function scaleCounts({ cycles, macs, words, activity }: Counts, times: number): Counts {
-  return {
-    cycles: times * cycles,
-    macs: times * macs,
-    words: { a: times * words.a, b: times * words.b, c: times * words.c },
-    activity: Object.fromEntries(Object.entries(activity).map(([part, uses]) => [part, times * uses])),
-  }
-}

@@ -7,6 +7,7 @@ import type { Mapped, Task } from './step.ts'
 import { blockOf } from './tiles/layout.ts'
 import { predict } from './tiles/predict.ts'
 import { FIRST, RESULT } from './tiles/tiling.ts'
+import { altered, type Site } from './tiles/site.ts'
 
 /** An op that another's layout slows by this much is mapped again for it. */
 const WORTH_MAPPING_AGAIN = 1.05
@@ -16,14 +17,18 @@ export function isAddressed({ site: { paths, tolls } }: Mapped, tensor: number):
 }
 
 export function layoutOf({ site, solution }: Mapped, tensor: number): number {
-  return site.layouts[tensor] ?? blockOf(solution.cuts, tensor)
+  return site.layouts[tensor] ?? blockOf(solution.tiled.cuts, tensor)
+}
+
+function laidOut(site: Site, layouts: Site['layouts']): Site {
+  return altered(site, layouts.join(), { layouts })
 }
 
 function withLayout(mapped: Mapped, tensor: number, block: number): Mapped {
   if (layoutOf(mapped, tensor) === block) return mapped
-  const site = { ...mapped.site, layouts: mapped.site.layouts.with(tensor, block) }
-  const { costs, cuts, tiling } = mapped.solution
-  return { ...mapped, site, solution: { ...mapped.solution, prediction: predict(site, costs, cuts, tiling) } }
+  const site = laidOut(mapped.site, mapped.site.layouts.with(tensor, block))
+  const { tiled, holds } = mapped.solution
+  return { ...mapped, site, solution: { ...mapped.solution, prediction: predict(site, tiled, holds) } }
 }
 
 export function settleLayouts(
@@ -64,7 +69,7 @@ export function settleLayouts(
     const hoped = mappings[op]?.solution.prediction.score ?? Infinity
     if (!mapped || !task || task.pin || mapped.solution.prediction.score <= WORTH_MAPPING_AGAIN * hoped)
       return mapped
-    const site = { ...mapped.site, layouts: agreed[op] }
+    const site = laidOut(mapped.site, agreed[op])
     const { blocks, pack } = mapped.solution.tiling
     const solution = task.tiler.search(site, { blocks, pack }, mapped.solution.prediction.score)
     return solution ? { ...mapped, site, solution } : mapped

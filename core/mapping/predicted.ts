@@ -1,13 +1,6 @@
 /** The estimate of one run of an op: what its engine counts and what its memories move, without data. */
 import type { Stats } from '../base/result.ts'
-import {
-  addCounts,
-  countsOf,
-  scaleCounts,
-  zeroCounts,
-  type Counts,
-  type Schedule,
-} from '../blocks/schedule.ts'
+import { countsOf, type Counts, type Schedule } from '../blocks/schedule.ts'
 import { predictFolds, storing } from './folds/predict.ts'
 import type { Mapped, Step, Task } from './step.ts'
 import { joinsOf } from './tiles/engine-costs.ts'
@@ -41,18 +34,8 @@ export function predicted(step: Step, schedule: Schedule): Predicted {
 }
 
 function ofTiles({ block, hierarchy }: Step, { ports, tiler }: Task, { solution, site }: Mapped): Predicted {
-  const { cuts, costs, prediction, tiling } = solution
-  const { counters = [] } = block.definition
-  let counts = zeroCounts()
-  let first: Schedule | undefined
-  const sums: Record<string, number> = {}
-  costs.forEachCall(cuts, ({ schedule, pack }, times) => {
-    const own = countsOf(schedule)
-    // The products with the zeros of a block-diagonal operand are no useful work.
-    counts = addCounts(counts, scaleCounts(pack > 1 ? { ...own, macs: own.macs / pack } : own, times))
-    first ??= schedule
-    for (const name of counters) sums[name] = (sums[name] ?? 0) + times * Number(schedule.stats?.[name] ?? 0)
-  })
+  const { tiled, prediction, tiling } = solution
+  const { counts, sample: first, sums } = tiled.count(block.definition.counters ?? [])
   const { a, b, c } = hierarchy.routes
   const wireBytes = { a: a.map(() => 0), b: b.map(() => 0), c: c.map(() => 0) }
   for (const tensor of MOVED) {
@@ -70,7 +53,7 @@ function ofTiles({ block, hierarchy }: Step, { ports, tiler }: Task, { solution,
   return {
     counts,
     movement: { cycles, bytesRead, bytesWritten, services, wireBytes },
-    joins: joinsOf(cuts),
+    joins: joinsOf(tiled.cuts),
     stats: { ...first?.stats, ...sums },
     notes: first?.notes,
     loopOrder: cutLoops.length > 0 ? cutLoops.map((loop) => loops[loop].name) : folds.map(({ name }) => name),

@@ -13,14 +13,13 @@ import { predictFolds } from './folds/predict.ts'
 import { limitsOf, readPin, suits, type Pin } from './pin.ts'
 import { leakageJoulesPerCycle, NOMINAL_BYTE_JOULES } from './prices.ts'
 import { Station, type Course } from './station.ts'
-import type { Mapped, Placing, Task } from './step.ts'
+import { UNPLACED, type Mapped, type Placing, type Task } from './step.ts'
 import { tilerOf, type Scope, type Tiler } from './tiler.ts'
 import type { Solution } from './tiles/search.ts'
 import { scoreOf, type Goal, type Site } from './tiles/site.ts'
 import { MOVED, RESULT, SECOND, SHARED, SUMS, tensorsOf } from './tiles/tiling.ts'
 
 const IDEAL: Routes = { a: [], b: [], c: [] }
-const UNPLACED: Placing = { homes: [], residents: [] }
 const OWN_LAYOUTS: Site['layouts'] = [undefined, undefined, undefined]
 
 export class Solver {
@@ -161,7 +160,7 @@ export class Solver {
 
   private siteOf(task: Task, placing: Placing): Site {
     const { station, wordBytes, goal } = task
-    const { paths, preload, latencyCycles } = this.courseOf(task, placing)
+    const { paths, preload, latencyCycles, timing } = this.courseOf(task, placing)
     const { levels } = station.hierarchy
     const roomBytes = station.hierarchy.roomBytes.map((room, at) => {
       let reserved = 0
@@ -179,6 +178,7 @@ export class Solver {
       layouts: OWN_LAYOUTS,
       engineSpeed: 1,
       goal,
+      timing,
     }
   }
 

@@ -9,7 +9,7 @@ import { pathOf, type Goal, type Site, type Toll } from './tiles/site.ts'
 import { FIRST, MOVED, SECOND } from './tiles/tiling.ts'
 
 /** The ways of an op's tensors, given where they lie. */
-export interface Course extends Pick<Site, 'paths' | 'preload' | 'latencyCycles'> {
+export interface Course extends Pick<Site, 'paths' | 'preload' | 'latencyCycles' | 'timing'> {
   /** Equal for the same ways through memories that differ in room alone. */
   key: string
 }
@@ -27,6 +27,7 @@ export class Station {
   readonly tolls: Toll[]
   readonly engine: string
   private readonly key: number
+  private readonly timing: number
   private readonly courses = new Map<string, Course>()
 
   constructor(system: System, block: SystemBlock, hierarchy: Hierarchy, goal: Omit<Goal, 'tieWeight'>) {
@@ -37,7 +38,9 @@ export class Station {
       level.block.hardware.capacityBytes === 0,
       level.channel.latencyCycles,
     ])
-    this.key = numberOf(JSON.stringify([goal, hierarchy.routes, kinds, this.tolls]))
+    const paces = this.tolls.map(({ cyclesPerByte, addressed }) => [cyclesPerByte, addressed?.memory])
+    this.timing = numberOf(JSON.stringify([hierarchy.routes, kinds, paces]))
+    this.key = numberOf(JSON.stringify([this.timing, goal, this.tolls]))
   }
 
   /** The levels behind each port. */
@@ -64,6 +67,7 @@ export class Station {
         paths,
         preload: whole.legs.slice(paths[SECOND].legs.length),
         latencyCycles: Math.max(...latencies),
+        timing: `${this.timing} ${name};`,
         key: `${this.key} ${name}`,
       }
       this.courses.set(name, course)

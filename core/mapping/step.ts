@@ -39,6 +39,8 @@ export interface Placing {
   fusion?: Fusion
 }
 
+export const UNPLACED: Placing = { homes: [undefined, undefined, undefined], residents: [] }
+
 export interface Fusion {
   /** Trips of its strip loop in each turn of the chain. */
   strips: number[]

@@ -112,7 +112,7 @@ export class Tiler {
     const blockings = this.blockingsOf(scope)
     for (const blocking of blockings) search.explore(blocking)
     if (blocks.every((sizes) => sizes === undefined) && this.mayGainByBlocks(site, search.best)) {
-      const { costs } = search.best ?? blockings[0]
+      const { costs } = search.best?.tiled ?? blockings[0]
       for (const blocked of this.blockings(costs)) search.explore(this.blocking(costs.pack, blocked))
     }
     return search.best

@@ -37,12 +37,12 @@ export function warningsOf(job: Job, usages: Usage[]): Warning[] {
 /** A tensor may stream by choice. It is worth a warning where its buffer cannot hold even one fold's worth. */
 function crampedBuffers({ task, mapped, hierarchy }: Step): string[] {
   if (!task || !mapped) return []
-  const { holds, costs, tiling } = mapped.solution
+  const { holds, tiled, tiling } = mapped.solution
   return MOVED.flatMap((tensor) => {
     const [level] = mapped.site.paths[tensor].buffers
     if (level === undefined || holds[tensor][0]) return []
     const tiles = {
-      cuts: costs.oneFold(tiling.blocks),
+      cuts: tiled.costs.oneFold(tiling.blocks),
       order: tiling.order,
       wordBytes: task.wordBytes,
       holdsSums: tiling.holdsSums,

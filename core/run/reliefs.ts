@@ -4,7 +4,7 @@ import type { Hierarchy } from '../mapping/folds/flows.ts'
 import { predictFolds, storing } from '../mapping/folds/predict.ts'
 import type { Mapped, Task } from '../mapping/step.ts'
 import { predict } from '../mapping/tiles/predict.ts'
-import type { Goal, Site } from '../mapping/tiles/site.ts'
+import { altered, type Goal } from '../mapping/tiles/site.ts'
 import type { Usage } from './usage.ts'
 import type { Solution } from '../mapping/tiles/search.ts'
 
@@ -79,23 +79,15 @@ function inMoreRoom(
 
 function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number): number {
   const { site, solution } = mapped
-  const { costs, cuts, tiling, prediction } = solution
+  const { tiled, holds, prediction } = solution
   const { levels } = task.station.hierarchy
   if (kind === 'room')
     return (inMoreRoom(task, mapped, level, prediction.score) ?? solution).prediction.cycles
   if (kind === 'latency')
     return prediction.cycles - Math.min(site.latencyCycles, levels[level].channel.latencyCycles) / 2
-  const faster: Site =
-    kind === 'speed'
-      ? { ...site, engineSpeed: 2 }
-      : {
-          ...site,
-          tolls: site.tolls.with(level, {
-            ...site.tolls[level],
-            cyclesPerByte: site.tolls[level].cyclesPerByte / 2,
-          }),
-        }
-  return predict(faster, costs, cuts, tiling).cycles
+  if (kind === 'speed') return predict(altered(site, 'speed', { engineSpeed: 2 }), tiled, holds).cycles
+  const toll = { ...site.tolls[level], cyclesPerByte: site.tolls[level].cyclesPerByte / 2 }
+  return predict(altered(site, `bandwidth ${level}`, { tolls: site.tolls.with(level, toll) }), tiled, holds).cycles
 }
 
 function twiceAsFast(schedule: Schedule): Schedule {

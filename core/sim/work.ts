@@ -17,11 +17,11 @@ const MOST_OUTPUT_VALUES = 2 ** 24
 const TILE_STEPS = 2e4
 
 export function cyclesOf({ plan, mapped }: Step): number {
-  return mapped ? mapped.solution.costs.total(mapped.solution.cuts).cycles : countsOf(plan.schedule).cycles
+  return mapped ? mapped.solution.tiled.total.cycles : countsOf(plan.schedule).cycles
 }
 
 function tilesOf({ mapped }: Step): number {
-  return mapped?.solution.cuts.reduce((all, { tiles }) => all * tiles, 1) ?? 1
+  return mapped?.solution.tiled.cuts.reduce((all, { tiles }) => all * tiles, 1) ?? 1
 }
 
 /** Whether the engine is handed the op as it is. */

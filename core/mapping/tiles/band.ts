@@ -6,6 +6,8 @@ import { FIRST, RESULT, SUMS } from './tiling.ts'
 /** A way to cut one kind of loop, with what that alone adds to the work of the uncut op. */
 export interface Candidate extends Work {
   cut: Cut
+  /** Among the candidates of its blocking. */
+  id: number
   /** Of the engine's cycles: the most that the first or the last tiles take, and the least that the last take. */
   endShare: number
   lastShare: number

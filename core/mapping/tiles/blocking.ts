@@ -4,12 +4,14 @@ import { eachTensor, wordsMoved, type ByTensor, type Cut } from './cut.ts'
 import type { EngineCosts } from './engine-costs.ts'
 import { ALL_KINDS, K, KINDS, RESULT, SECOND } from './tiling.ts'
 import { combined, eachFigure, FIGURES, type Total, type Work } from './work.ts'
+import { Tiled } from './tiled.ts'
 
 /** For one kind of loop: the band that leaves it whole, and the band of all that cut it, where there are such. */
 export type Roots = [uncut: Band | undefined, cut: Band | undefined]
 
 /** A saving this small is rounding. */
 const DUST = 1e-13
+const REMEMBERED_TILINGS = 128
 
 export class Blocking {
   readonly costs: EngineCosts
@@ -24,6 +26,8 @@ export class Blocking {
   /** Whether some cut that has been priced saves the engine work. */
   savesWork = false
   private free: Roots[] | undefined
+  private candidates = 0
+  private readonly tilings = new Map<string, Tiled>()
   private least: Work | undefined
   private readonly sample: Blocking
 
@@ -49,6 +53,19 @@ export class Blocking {
       const cuts = pinned(kind, free).map((tile) => costs.geometry.cut(kind, tile, blocks))
       return this.rootsOf(kind, cuts)
     })
+  }
+
+  /** The tiling that bands of one member each come to. */
+  tiled(bands: Band[], order: number[], wordBytes: number[]): Tiled {
+    let key = `${wordBytes[RESULT]}`
+    for (const kind of order) key += ` ${bands[kind].members[0].id}`
+    let tiled = this.tilings.get(key)
+    if (!tiled) {
+      if (this.tilings.size >= REMEMBERED_TILINGS) this.tilings.clear()
+      const cuts = bands.map(({ members }) => members[0].cut)
+      this.tilings.set(key, (tiled = new Tiled(this.costs, cuts, order, wordBytes)))
+    }
+    return tiled
   }
 
   /** No tiling of these blocks takes less. */
@@ -90,6 +107,7 @@ export class Blocking {
     const { cycles } = work
     return {
       cut,
+      id: this.candidates++,
       cycles: work.cycles - uncut.cycles,
       joules: work.joules - uncut.joules,
       firstBytes: work.firstBytes - uncut.firstBytes,

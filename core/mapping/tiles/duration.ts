@@ -51,13 +51,19 @@ const STORING = 2
 /** Row 0 stays empty, for the tiles before the first and after the last. Times that overlap nothing pass through it. */
 const ALONE = 1
 
+export interface Duration {
+  cycles: number
+  /** Of the levels whose time depends on the addresses. */
+  services: (Service | undefined)[]
+}
+
 export function durationOf(
   site: Site,
   costs: EngineCosts,
   cuts: Cut[],
   tiling: Pick<Tiling, 'order' | 'holds'>,
   preloadedBytes: number,
-): { cycles: number; services: (Service | undefined)[] } {
+): Duration {
   const sum = new Summation(site, costs, cuts, tiling)
   for (const shared of cuts[SHARED].blocks())
     for (const m of cuts[M].blocks())

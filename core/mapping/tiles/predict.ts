@@ -1,11 +1,10 @@
 /** The cost of a tiling in closed form: its traffic from products of footprints, and its time from runs of tiles. */
 import type { Service } from '../../blocks/addressed.ts'
-import { durationOf } from './duration.ts'
-import { joinsOf, type EngineCosts } from './engine-costs.ts'
-import { wordsMoved, type Cut } from './cut.ts'
+import { joinsOf } from './engine-costs.ts'
+import { wordsMoved } from './cut.ts'
 import { scoreOf, type Leg, type Site } from './site.ts'
 import { ADDEND, ALL_KINDS, FIRST, K, M, RESULT, SECOND, SUMS, type Tiling } from './tiling.ts'
-import type { Work } from './work.ts'
+import type { Tiled } from './tiled.ts'
 
 export interface Prediction {
   cycles: number
@@ -20,13 +19,8 @@ export interface Prediction {
   legBytes: number[][]
 }
 
-export function predict(
-  site: Site,
-  costs: EngineCosts,
-  cuts: Cut[],
-  tiling: Pick<Tiling, 'order' | 'holds'>,
-  work: Work = costs.total(cuts),
-): Prediction {
+export function predict(site: Site, tiled: Tiled, holds: Tiling['holds']): Prediction {
+  const { cuts, total: work } = tiled
   const { paths, tolls, wordBytes, preload } = site
   const bytesRead = tolls.map(() => 0)
   const bytesWritten = tolls.map(() => 0)
@@ -50,7 +44,7 @@ export function predict(
   for (let tensor = FIRST; tensor <= SECOND; tensor++) {
     let bytes = tensor === FIRST ? work.firstBytes : work.secondBytes + addendBytes(0)
     for (let at = 0; at < paths[tensor].legs.length; at++) {
-      const hold = at === 0 ? undefined : tiling.holds[tensor][at - 1]
+      const hold = at === 0 ? undefined : holds[tensor][at - 1]
       if (hold) bytes = operandBytes(tensor, hold.across)
       move(tensor, paths[tensor].legs[at], bytes, 0)
     }
@@ -63,7 +57,7 @@ export function predict(
   const finished = wordsMoved(cuts, RESULT, ALL_KINDS) * wordBytes[RESULT]
   let unfinished = work.spills
   for (let at = 0; at < paths[RESULT].legs.length; at++) {
-    const hold = at === 0 ? undefined : tiling.holds[RESULT][at - 1]
+    const hold = at === 0 ? undefined : holds[RESULT][at - 1]
     if (hold) unfinished = hold.across & (1 << K) ? 0 : Math.min(unfinished, joinsOf(cuts))
     move(
       RESULT,
@@ -73,7 +67,7 @@ export function predict(
     )
   }
 
-  const { cycles, services } = durationOf(site, costs, cuts, tiling, preloaded)
+  const { cycles, services } = tiled.durationAt(site, holds, preloaded)
   let { joules } = work
   for (let level = 0; level < tolls.length; level++) {
     const service = services[level]

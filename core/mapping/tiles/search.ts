@@ -6,20 +6,17 @@ import FlatQueue from 'flatqueue'
 import type { Band } from './band.ts'
 import type { Blocking } from './blocking.ts'
 import { Bounds } from './bound.ts'
-import type { Cut } from './cut.ts'
-import type { EngineCosts } from './engine-costs.ts'
-import type { HoldOption, Tiles } from './holds.ts'
+import type { HoldOption } from './holds.ts'
 import { predict, type Prediction } from './predict.ts'
 import { forEachSharing, slotsOf, type Restriction, type Slot } from './share.ts'
 import type { Site } from './site.ts'
 import { ALL_KINDS, K, KINDS, M, N, RESULT, SHARED, type Tiling } from './tiling.ts'
-import type { Work } from './work.ts'
+import { Tiled } from './tiled.ts'
 
 export interface Solution {
   tiling: Tiling
   holds: (HoldOption | undefined)[][]
-  cuts: Cut[]
-  costs: EngineCosts
+  tiled: Tiled
   prediction: Prediction
   /** By level. */
   usedBytes: number[]
@@ -92,7 +89,11 @@ export class Search {
   explore(blocking: Blocking): void {
     const { tiles } = this.limits
     const isBuffered = this.slots.length > 0 || this.site.paths[RESULT].keptIn !== undefined
-    if (!isBuffered && !tiles) return this.tryTiles(blocking, blocking.whole, ORDERS[0], blocking.uncut)
+    if (!isBuffered && !tiles) {
+      if (blocking.uncut.cycles < Infinity)
+        this.tryTiles(blocking, new Tiled(blocking.costs, blocking.whole, ORDERS[0], this.site.wordBytes))
+      return
+    }
     const bounds = new Bounds(this.site, blocking)
     if (this.score < Infinity && !tiles && bounds.ofAny() > this.score) return
 
@@ -126,33 +127,25 @@ export class Search {
   }
 
   private tryBox(blocking: Blocking, { bands, nesting }: Box, bounds: Bounds): void {
-    const cuts = bands.map(({ members }) => members[0].cut)
-    const total = blocking.costs.total(cuts)
-    if (total.cycles < Infinity && bounds.ofBands(bands, nesting.cutKinds, this.score, total) <= this.score)
-      this.tryTiles(blocking, cuts, nesting.order, total, bounds)
+    const tiled = blocking.tiled(bands, nesting.order, this.site.wordBytes)
+    if (tiled.total.cycles < Infinity && bounds.ofBands(bands, nesting.cutKinds, this.score, tiled.total) <= this.score)
+      this.tryTiles(blocking, tiled, bounds)
   }
 
-  private tryTiles(
-    { costs, blocks }: Blocking,
-    cuts: Cut[],
-    order: number[],
-    work: Work,
-    bounds?: Bounds,
-  ): void {
+  private tryTiles({ blocks }: Blocking, tiled: Tiled, bounds?: Bounds): void {
     const { site } = this
-    if (work.cycles === Infinity) return
-    const tiles: Tiles = { cuts, order, wordBytes: site.wordBytes, holdsSums: work.spills > 0 }
-    forEachSharing(site, this.slots, tiles, this.limits.holds, (sharing) => {
+    forEachSharing(site, this.slots, tiled, this.limits.holds, (sharing) => {
       if (bounds && bounds.ofSharing(sharing) > this.score) return
-      const prediction = predict(site, costs, cuts, { order, holds: sharing.holds }, work)
+      const prediction = predict(site, tiled, sharing.holds)
       if (prediction.score > this.score) return
-      const holds = sharing.holds.map((path) => [...path])
+      const { costs, cuts, order, holdsSums } = tiled
+      const holds = sharing.holds.map((path) => path.slice())
       const tile: number[] = []
       for (const kind of KINDS)
         for (const [at, loop] of costs.geometry.loopsOf[kind].entries()) tile[loop] = cuts[kind].tile[at]
       const { sumsAtHome, usedBytes } = sharing
-      const tiling = { pack: costs.pack, blocks, tile, order, holds, holdsSums: tiles.holdsSums, sumsAtHome }
-      const solution = { tiling, holds, cuts, costs, prediction, usedBytes: [...usedBytes] }
+      const tiling = { pack: costs.pack, blocks, tile, order, holds, holdsSums, sumsAtHome }
+      const solution = { tiling, holds, tiled, prediction, usedBytes: usedBytes.slice() }
       if (prediction.score === this.score && !(this.best && isSimpler(solution, this.best))) return
       this.best = solution
       this.score = prediction.score
@@ -162,8 +155,8 @@ export class Search {
 
 /** Decides between equals whatever the order in which they were found: fewer tiles, then less room. */
 function isSimpler(x: Solution, y: Solution): boolean {
-  const [ours, theirs] = [x, y].map(({ cuts, usedBytes, tiling }) => [
-    cuts.reduce((all, { tiles }) => all * tiles, 1),
+  const [ours, theirs] = [x, y].map(({ tiled, usedBytes, tiling }) => [
+    tiled.cuts.reduce((all, { tiles }) => all * tiles, 1),
     ...usedBytes,
     tiling.pack,
     ...tiling.tile,

@@ -1,8 +1,9 @@
 /** The ways to share out the buffers among an op's tensors, for given tiles in a given order. */
 import { wordsHeld } from './cut.ts'
-import { isAsGood, optionsOf, throughSums, type HoldOption, type Tiles } from './holds.ts'
+import { isAsGood, throughSums, type HoldOption, type Tiles } from './holds.ts'
 import type { Site } from './site.ts'
 import { K, MOVED, RESULT, SUMS } from './tiling.ts'
+import type { Tiled } from './tiled.ts'
 
 /** One tensor in one buffer. */
 export interface Slot {
@@ -38,7 +39,7 @@ export function slotsOf({ paths }: Site): Slot[] {
 export function forEachSharing(
   site: Site,
   slots: Slot[],
-  tiles: Tiles,
+  tiles: Tiled,
   restriction: Restriction | undefined,
   visit: (sharing: Sharing) => void,
 ): void {
@@ -51,7 +52,7 @@ export function forEachSharing(
   const { holds, usedBytes } = sharing
   const choices = slots.map(
     (slot) =>
-      restriction?.(slot, tiles) ?? [...optionsOf(tiles, slot.tensor, slot.position === 0), undefined],
+      restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0),
   )
   const home = paths[RESULT].keptIn
 

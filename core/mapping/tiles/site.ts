@@ -54,6 +54,16 @@ export interface Site {
   /** 1, but for trying what a faster engine would gain. */
   engineSpeed: number
   goal: Goal
+  /** Equal for sites at which a tiling of one op takes the same time: all but prices, room and goal are alike. */
+  timing: string
+}
+
+/** The site with a change to what times depend on. `name` tells it from other changes. */
+export function altered(site: Site, name: string, change: Partial<Pick<Site, 'tolls' | 'layouts' | 'engineSpeed'>>): Site {
+  const { paths, roomBytes, wordBytes, latencyCycles, preload, goal } = site
+  const { tolls = site.tolls, layouts = site.layouts, engineSpeed = site.engineSpeed } = change
+  const timing = `${site.timing} ${name};`
+  return { paths, tolls, roomBytes, wordBytes, latencyCycles, preload, layouts, engineSpeed, goal, timing }
 }
 
 /** Less is better. */

@@ -30,7 +30,7 @@ interface Options extends SteppingOptions {
 function dependsOnTiles({ mapped, plan: { numerics } }: Step): boolean {
   return (
     mapped !== undefined &&
-    mapped.solution.cuts[K].tiles > 1 &&
+    mapped.solution.tiled.cuts[K].tiles > 1 &&
     (numerics.accumulator.kind === 'float' || numerics.overflow === 'saturate')
   )
 }

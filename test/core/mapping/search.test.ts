@@ -7,6 +7,7 @@ import { K, KINDS, M, MOVED, N, SHARED } from '../../../core/mapping/tiles/tilin
 import { dramBytes, separate, unified } from '../../support/designs.ts'
 import { estimated, jobOf, simulated } from '../../support/run.ts'
 import { countedIn } from '../../support/laws.ts'
+import { Tiled } from '../../../core/mapping/tiles/tiled.ts'
 
 const between = (min: number, max: number) => fc.integer({ min, max })
 const upTo = (most: number) => Array.from({ length: most }, (_, at) => at + 1)
@@ -30,7 +31,7 @@ function bestOfAll(design: Record<string, unknown>) {
       ),
     )
     for (const order of permutations([M, N, K]).map((inner) => [SHARED, ...inner])) {
-      const tiles = { cuts, order, wordBytes: site.wordBytes, holdsSums: costs.total(cuts).spills > 0 }
+      const tiles = new Tiled(costs, cuts, order, site.wordBytes)
       const options = MOVED.map((tensor) => {
         const sets = new Set([0, 1, 2, 3].map((depth) => innermost(order, widened(tiles, tensor, depth))))
         return [
@@ -46,7 +47,7 @@ function bestOfAll(design: Record<string, unknown>) {
         if (free.every((bytes) => bytes >= 0))
           best = Math.min(
             best,
-            predict(site, costs, cuts, { order, holds: holds.map((hold) => [hold]) }).score,
+            predict(site, tiles, holds.map((hold) => [hold])).score,
           )
       }
     }
