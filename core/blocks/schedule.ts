@@ -129,4 +129,3 @@ export function addScaled(total: Counts, { cycles, macs, words, activity }: Coun
 export function copyCounts(counts: Counts): Counts {
   return { ...counts, words: { ...counts.words }, activity: { ...counts.activity } }
 }
-

@@ -152,7 +152,8 @@ function charge(
   ): void => {
     const account = accounts.get(id)
     if (!account) throw new TypeError(`${id} has no account`)
-    const joining = id === block.id && mapped ? estimate.joins * mapped.solution.tiled.costs.pairing.joinJoules : 0
+    const joining =
+      id === block.id && mapped ? estimate.joins * mapped.solution.tiled.costs.pairing.joinJoules : 0
     const energy = op.repeat * (account.energyOf(activity) + joining)
     joules += energy
     account.dynamicJoules += energy

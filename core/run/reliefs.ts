@@ -6,7 +6,7 @@ import type { Mapped, Task } from '../mapping/step.ts'
 import { predict } from '../mapping/tiles/predict.ts'
 import { altered, type Goal } from '../mapping/tiles/site.ts'
 import type { Usage } from './usage.ts'
-import type { Solution } from '../mapping/tiles/search.ts'
+import type { Limits, Solution } from '../mapping/tiles/search.ts'
 
 export interface Relief {
   block: string
@@ -63,7 +63,10 @@ export function roomCouldBeat(
   if (!task || !mapped) return true
   const level = hierarchy.levels.findIndex((one) => one.block.id === block)
   const goal: Goal = { objective: 'latency', leakageJoulesPerCycle: 0, tieWeight: 0 }
-  return inMoreRoom(task, { ...mapped, site: { ...mapped.site, goal } }, level, cycles) !== undefined
+  return (
+    inMoreRoom(task, { ...mapped, site: { ...mapped.site, goal } }, level, cycles, { anyWillDo: true }) !==
+    undefined
+  )
 }
 
 function inMoreRoom(
@@ -71,10 +74,11 @@ function inMoreRoom(
   { site, solution }: Mapped,
   level: number,
   cutoff: number,
+  limits?: Limits,
 ): Solution | undefined {
   const { blocks, pack } = solution.tiling
   const roomBytes = site.roomBytes.with(level, site.roomBytes[level] + station.hierarchy.roomBytes[level])
-  return tiler.search({ ...site, roomBytes }, { blocks, pack }, cutoff)
+  return tiler.search({ ...site, roomBytes }, { blocks, pack, limits }, cutoff)
 }
 
 function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number): number {
@@ -87,7 +91,8 @@ function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number):
     return prediction.cycles - Math.min(site.latencyCycles, levels[level].channel.latencyCycles) / 2
   if (kind === 'speed') return predict(altered(site, 'speed', { engineSpeed: 2 }), tiled, holds).cycles
   const toll = { ...site.tolls[level], cyclesPerByte: site.tolls[level].cyclesPerByte / 2 }
-  return predict(altered(site, `bandwidth ${level}`, { tolls: site.tolls.with(level, toll) }), tiled, holds).cycles
+  return predict(altered(site, `bandwidth ${level}`, { tolls: site.tolls.with(level, toll) }), tiled, holds)
+    .cycles
 }
 
 function twiceAsFast(schedule: Schedule): Schedule {

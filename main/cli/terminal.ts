@@ -78,11 +78,15 @@ export function progressBar(unit: string): (progress: Progress) => void {
   const { isTTY, columns } = process.stderr
   const started = performance.now()
   let showAt = started + (isTTY ? BAR_MS.onTerminal : BAR_MS.firstInLog)
+  let first: { done: number; at: number } | undefined
   return ({ done, total, label }) => {
     const now = performance.now()
+    if (done > 0) first ??= { done, at: now }
     if (now < showAt) return
     showAt = now + (isTTY ? BAR_MS.onTerminal : BAR_MS.inLog)
-    const left = done > 0 ? `, ${timeText(((now - started) / 1000) * (total / done - 1))} left` : ''
+    // Starting up takes time that the rest will not, so the pace counts from the first work that was done.
+    const pace = first && done > first.done ? (now - first.at) / (done - first.done) : undefined
+    const left = pace === undefined ? '' : `, ${timeText((pace * (total - done)) / 1000)} left`
     const text = `${count(done)} of ${count(total)} ${unit}${left}`
     tellLauncher({ doing: `${label}: ${count(done)} of ${count(total)} ${unit}`, hasShown: true })
     if (!isTTY) return tell(`${label}: ${text}`)

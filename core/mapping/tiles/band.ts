@@ -1,4 +1,4 @@
-/** Some neighbouring ways to cut one kind of loop, with figures that none of them betters. The search halves them. */
+/** Some neighbouring ways to cut one kind of loop, with figures that none of them betters. The search splits them. */
 import type { Cut } from './cut.ts'
 import type { Work } from './work.ts'
 import { FIRST, RESULT, SUMS } from './tiling.ts'
@@ -68,9 +68,10 @@ export class Band {
     return { cycles, joules, firstBytes, secondBytes, spills }
   }
 
-  halves(): Band[] {
+  /** The best tiles tend to be among the larger, so their part is the smaller. */
+  parts(): Band[] {
     const { members } = this
-    const middle = members.length >> 1
+    const middle = Math.round(members.length / 3)
     return (this.split ??= [new Band(members.slice(0, middle)), new Band(members.slice(middle))])
   }
 

@@ -1,6 +1,6 @@
 /**
  * The best tiling of one op at one site, by branch and bound. A box has a band of cuts for each kind of loop, and an
- * order. The box with the least bound is halved, until it is one tiling.
+ * order. The box with the least bound is split, until it is one tiling.
  */
 import FlatQueue from 'flatqueue'
 import type { Band } from './band.ts'
@@ -22,12 +22,14 @@ export interface Solution {
   usedBytes: number[]
 }
 
-/** What a pinned mapping leaves open. */
+/** What narrows a search, as a pinned mapping does. */
 export interface Limits {
   tiles?(kind: number, free: number[][]): number[][]
   /** Kinds that must stand in this order. */
   order?: number[]
   holds?: Restriction
+  /** Ends the search at the first tiling that meets the cutoff. */
+  anyWillDo?: boolean
 }
 
 const ORDERS = [
@@ -113,14 +115,14 @@ export class Search {
     }
     while ((boxes.peekValue() ?? Infinity) <= this.score) {
       const box = boxes.pop()
-      if (!box) return
+      if (!box || (this.best && this.limits.anyWillDo)) return
       const { bands, nesting } = box
-      const kind = widestOf(bands)
-      if (bands[kind].members.length === 1) this.tryBox(blocking, box, bounds)
+      const kind = kindToSplit(box)
+      if (kind === undefined) this.tryBox(blocking, box, bounds)
       else
-        for (const half of bands[kind].halves()) {
+        for (const part of bands[kind].parts()) {
           const narrower = [bands[SHARED], bands[M], bands[N], bands[K]]
-          narrower[kind] = half
+          narrower[kind] = part
           consider(narrower, nesting)
         }
     }
@@ -128,7 +130,10 @@ export class Search {
 
   private tryBox(blocking: Blocking, { bands, nesting }: Box, bounds: Bounds): void {
     const tiled = blocking.tiled(bands, nesting.order, this.site.wordBytes)
-    if (tiled.total.cycles < Infinity && bounds.ofBands(bands, nesting.cutKinds, this.score, tiled.total) <= this.score)
+    if (
+      tiled.total.cycles < Infinity &&
+      bounds.ofBands(bands, nesting.cutKinds, this.score, tiled.total) <= this.score
+    )
       this.tryTiles(blocking, tiled, bounds)
   }
 
@@ -166,9 +171,16 @@ function isSimpler(x: Solution, y: Solution): boolean {
   return at >= 0 && ours[at] < theirs[at]
 }
 
-function widestOf(bands: Band[]): number {
-  let widest = 0
-  for (let kind = 1; kind < bands.length; kind++)
-    if (bands[kind].members.length > bands[widest].members.length) widest = kind
+/** The one with the widest band. An outer loop counts for more, since it decides more of the traffic. */
+function kindToSplit({ bands, nesting: { cutKinds } }: Box): number | undefined {
+  let widest: number | undefined
+  let most = 0
+  for (let at = 0; at < cutKinds.length; at++) {
+    const { length } = bands[cutKinds[at]].members
+    if (length > 1 && length << at > most) {
+      widest = cutKinds[at]
+      most = length << at
+    }
+  }
   return widest
 }

@@ -51,8 +51,7 @@ export function forEachSharing(
   }
   const { holds, usedBytes } = sharing
   const choices = slots.map(
-    (slot) =>
-      restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0),
+    (slot) => restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0),
   )
   const home = paths[RESULT].keptIn
 

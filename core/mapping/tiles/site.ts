@@ -59,7 +59,11 @@ export interface Site {
 }
 
 /** The site with a change to what times depend on. `name` tells it from other changes. */
-export function altered(site: Site, name: string, change: Partial<Pick<Site, 'tolls' | 'layouts' | 'engineSpeed'>>): Site {
+export function altered(
+  site: Site,
+  name: string,
+  change: Partial<Pick<Site, 'tolls' | 'layouts' | 'engineSpeed'>>,
+): Site {
   const { paths, roomBytes, wordBytes, latencyCycles, preload, goal } = site
   const { tolls = site.tolls, layouts = site.layouts, engineSpeed = site.engineSpeed } = change
   const timing = `${site.timing} ${name};`

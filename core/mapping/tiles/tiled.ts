@@ -40,12 +40,16 @@ export class Tiled implements Tiles {
 
   /** What a buffer may hold of a tensor, best first. The last is undefined, which stands for streaming. */
   choices(tensor: number, isNearest: boolean): (HoldOption | undefined)[] {
-    return (this.options[2 * tensor + Number(isNearest)] ??= [...optionsOf(this, tensor, isNearest), undefined])
+    return (this.options[2 * tensor + Number(isNearest)] ??= [
+      ...optionsOf(this, tensor, isNearest),
+      undefined,
+    ])
   }
 
   durationAt(site: Site, holds: Tiling['holds'], preloadedBytes: number): Duration {
     let key = site.timing
-    for (const path of holds) for (const hold of path) key += hold ? (hold.spare ? '+' : ' ') + hold.across : '-'
+    for (const path of holds)
+      for (const hold of path) key += hold ? (hold.spare ? '+' : ' ') + hold.across : '-'
     this.durations ??= new Map()
     let duration = this.durations.get(key)
     if (!duration) {
@@ -65,7 +69,8 @@ export class Tiled implements Tiles {
       // The products with the zeros of a block-diagonal operand are no useful work.
       addScaled(counts, { ...countsOf(schedule), macs: schedule.macs / pack }, times)
       counted.sample ??= schedule
-      for (const name of counters) sums[name] = (sums[name] ?? 0) + times * Number(schedule.stats?.[name] ?? 0)
+      for (const name of counters)
+        sums[name] = (sums[name] ?? 0) + times * Number(schedule.stats?.[name] ?? 0)
     })
     return (this.counted = counted)
   }

@@ -47,7 +47,11 @@ function bestOfAll(design: Record<string, unknown>) {
         if (free.every((bytes) => bytes >= 0))
           best = Math.min(
             best,
-            predict(site, tiles, holds.map((hold) => [hold])).score,
+            predict(
+              site,
+              tiles,
+              holds.map((hold) => [hold]),
+            ).score,
           )
       }
     }
