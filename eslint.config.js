@@ -22,5 +22,7 @@ export default typescript.config(
     files: ['core/**'],
     rules: { 'no-restricted-globals': ['error', 'window', 'document', 'process', 'Buffer', 'require'] },
   },
+  // A kernel's exported variables are set from outside.
+  { files: ['**/assembly/**'], rules: { 'prefer-const': 'off' } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
 )

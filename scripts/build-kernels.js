@@ -1,5 +1,5 @@
 // Compiles each core/**/assembly/<name>.ts to WebAssembly, and writes it beside that folder as <name>.generated.ts.
-import { readdirSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import asc from 'assemblyscript/asc'
 
@@ -10,7 +10,10 @@ const sources = readdirSync(join(root, 'core'), { recursive: true, encoding: 'ut
 
 for (const source of sources) {
   let binary = new Uint8Array()
-  const options = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--use', 'abort=']
+  // Not every browser has relaxed SIMD, so the optimiser may use it only in a kernel that asks for it.
+  const isRelaxed = readFileSync(join(root, source), 'utf8').includes('.relaxed_')
+  const features = ['--enable', isRelaxed ? 'simd,relaxed-simd' : 'simd', '--importMemory']
+  const options = ['-O3', '--runtime', 'stub', '--noAssert', ...features, '--use', 'abort=']
   const { error, stderr } = await asc.main(
     [source, '--baseDir', root, '--outFile', 'kernel.wasm', ...options],
     {
@@ -25,9 +28,11 @@ const BINARY = '${Buffer.from(binary).toString('base64')}'
 
 let compiled: WebAssembly.Module | undefined
 
-export function instantiate<Exports>(): Exports {
+export function instantiate<Exports>(
+  imports: WebAssembly.Imports = { env: { memory: new WebAssembly.Memory({ initial: 0 }) } },
+): Exports {
   compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)))
-  return new WebAssembly.Instance(compiled).exports as Exports
+  return new WebAssembly.Instance(compiled, imports).exports as Exports
 }
 `,
   )

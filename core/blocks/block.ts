@@ -93,6 +93,10 @@ export interface TunedStepping {
   /** Calls `progress` now and then with the cycles stepped so far; `progress` throws to cancel. */
   step(operands: Tensors, sums: Tensor, share: Share, progress: (cycles: number) => void): Counts
   outcome(operands: Tensors, sums: Tensor): Outcome
+  /** What a step costs against one of the readable machine, where that is more than usual. */
+  weight?: number
+  /** Where it is a machine with faster elements: that, for holding it to the readable one. It ends the thread's last. */
+  machine?(operands: Tensors): Machine
 }
 
 /** One of `count` shares. Each takes the op's next piece when it is free, so that a slow core holds up no other. */

@@ -7,7 +7,7 @@ import type { Step } from '../mapping/step.ts'
 import { elementCount, storedBytes } from '../numeric/tensor.ts'
 import { elementsOf } from './stepping.ts'
 
-/** A step on the SIMD path counts for this share of one on a readable machine. */
+/** A step on the SIMD path counts for this share of one on a readable machine, unless the engine says otherwise. */
 const TUNED_WEIGHT = 1 / 16
 /** Addresses are 32-bit. */
 const MOST_ELEMENTS = 2 ** 31 - 1
@@ -42,7 +42,7 @@ export function workOf(step: Step): number {
   return (
     Math.min(cyclesOf(step), step.plan.mostCycles ?? Infinity) *
       elementsOf(step.plan) *
-      (step.plan.tuned ? TUNED_WEIGHT : 1) +
+      (step.plan.tuned ? (step.plan.tuned.weight ?? TUNED_WEIGHT) : 1) +
     (tilesOf(step) - 1) * TILE_STEPS
   )
 }

@@ -1,7 +1,11 @@
 import { expect, test } from 'vitest'
 import { mapProduct } from '../../../core/blocks/engines/cgra/configuration.ts'
+import { KernelUnits } from '../../../core/blocks/engines/cgra/kernel.ts'
 import { CgraMachine } from '../../../core/blocks/engines/cgra/machine.ts'
+import { tilingOf } from '../../../core/blocks/engines/cgra/schedule.ts'
+import { Units } from '../../../core/blocks/engines/cgra/units.ts'
 import { plainProduct } from '../../../core/blocks/kit/product/product.ts'
+import { tiledStepping } from '../../../core/blocks/kit/simd/tiled.ts'
 import { defaultMac } from '../../../core/blocks/units/default-mac.ts'
 import { INT32, INT8 } from '../../../core/numeric/format.ts'
 import { tensor } from '../../../core/numeric/tensor.ts'
@@ -11,13 +15,22 @@ import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/ru
 const type = 'cgra'
 const run = (params: object, sizes: object) => simulated(alone({ type, ...params }, { op: 'gemm', ...sizes }))
 
-test('executes its configuration: a changed instruction changes the result', () => {
+test.for([false, true])('a changed instruction changes the result (in the kernel: %s)', (isTuned) => {
   const fabric = { units: 1, isRing: true, columns: 2, multiplexed: true, memoryWords: 16 }
   const mac = defaultMac({ input: INT8, accumulator: INT32 }, jobOf(alone({ type })).system.technology)
   const operands = { a: tensor(INT8, [1, 2], [2, 3]), b: tensor(INT8, [2, 2], [1, 10, 4, 20]) }
   const configuration = mapProduct(fabric, 'split')
+  const product = plainProduct({ m: 1, n: 2, k: 2 })
+  const plan = tiledStepping({
+    numerics: mac.numerics,
+    product,
+    tiling: tilingOf(fabric, configuration, product),
+    readable: (space) => new Units(fabric, configuration, mac, space),
+    kernel: (space) => new KernelUnits(fabric, configuration, mac, space),
+    machine: (units, portion) => new CgraMachine(fabric, configuration, mac, units, portion),
+  })
   const result = () => {
-    const machine = new CgraMachine(fabric, configuration, mac, plainProduct({ m: 1, n: 2, k: 2 }), operands)
+    const machine = (isTuned ? plan.tuned!.machine! : plan.machine)(operands)
     while (!machine.done) machine.step()
     return Array.from(dense(machine.outcome().outputs, 'result').data)
   }

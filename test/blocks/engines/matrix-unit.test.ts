@@ -1,12 +1,6 @@
 import { expect, test } from 'vitest'
-import { ReadableCells } from '../../../core/blocks/engines/matrix-unit/cells.ts'
-import { SimdCells } from '../../../core/blocks/engines/matrix-unit/kernel.ts'
-import { MatrixUnitMachine } from '../../../core/blocks/engines/matrix-unit/machine.ts'
-import { DATA_TYPES } from '../../../core/blocks/engines/matrix-unit/schedule.ts'
-import { productOf } from '../../../core/blocks/kit/product/product.ts'
-import { Simulation } from '../../../core/sim/simulation.ts'
 import { expectLawful } from '../../support/laws.ts'
-import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
+import { alone, estimated, problemsOf, simulated } from '../../support/run.ts'
 import { held, machineAfter, resultOf } from './stepping.ts'
 
 const type = 'matrix-unit'
@@ -53,28 +47,4 @@ test('a thin product gains from streaming the weights in, and more from holding 
     1 + 7 * 8 + 16,
     8 + 64 + 14,
   ])
-})
-
-test.each([
-  ['int8', 1],
-  ['int8', 5],
-  ['int4', 3],
-  ['int4', 16],
-] as const)('the SIMD cells hold the same state at every cycle: %s, size %d', (format, size) => {
-  const job = jobOf(alone({ type, size, format }, { op: 'gemm', m: 7, n: 19, k: 35 }))
-  const unit = { size, stationary: false, transpose: false, ...DATA_TYPES[format] }
-  const [readable, simd] = [new ReadableCells(unit), new SimdCells(unit)].map(
-    (cells) =>
-      new MatrixUnitMachine(unit, productOf(job.steps[0].op), new Simulation(job).operands(0), cells),
-  )
-  const state = (machine: MatrixUnitMachine) =>
-    machine
-      .registers()
-      .map(({ values }) => Array.from(values))
-      .join('|')
-  while (!readable.done) {
-    readable.step()
-    simd.step()
-    expect(state(simd)).toBe(state(readable))
-  }
 })

@@ -2,9 +2,9 @@ import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { Kernel } from '../../../core/blocks/engines/systolic-array/kernel.ts'
 import { foldingOf } from '../../../core/blocks/engines/systolic-array/schedule.ts'
-import { variantFor } from '../../../core/blocks/engines/systolic-array/variants.ts'
 import { productData } from '../../../core/blocks/kit/product/data.ts'
 import { productOf } from '../../../core/blocks/kit/product/product.ts'
+import { inHalfLanes, variantFor } from '../../../core/blocks/kit/simd/variants.ts'
 import { operandsFor } from '../../../core/sim/simulation.ts'
 import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
 
@@ -93,7 +93,7 @@ describe('the SIMD kernel', () => {
         const [folding, data] = [foldingOf(shape, product), productData(product, operands, numerics)]
         const variant = variantFor(numerics, [data.a.data, data.b.data])
         fc.pre(variant !== undefined)
-        const kernel = new Kernel(shape, folding, data, variant, numerics.accumulator)
+        const kernel = new Kernel(shape, folding, data, inHalfLanes(variant))
         const edges = kernel.start(0, folding.acrossFolds)
         const machine = plan.machine(operands)
         for (let cycles = kernel.advance(edges, stride); cycles > 0; cycles = kernel.advance(edges, stride)) {

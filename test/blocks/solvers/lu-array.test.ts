@@ -1,6 +1,13 @@
+import * as fc from 'fast-check'
+import { isDeepStrictEqual } from 'node:util'
 import { expect, test } from 'vitest'
+import { kernelFor } from '../../../core/blocks/engines/lu-array/kernel.ts'
+import { LuMachine } from '../../../core/blocks/engines/lu-array/machine.ts'
+import { floatUnits } from '../../../core/blocks/kit/factorisation/float-units.ts'
 import { STALLED } from '../../../core/blocks/machine.ts'
-import { alone, estimated, problemsOf, simulated } from '../../support/run.ts'
+import { FP32, FP64 } from '../../../core/numeric/format.ts'
+import { operandsFor } from '../../../core/sim/simulation.ts'
+import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
 import { machineAfter } from '../engines/stepping.ts'
 import { exactLower, matrix, planned, product, stepped, transposed } from './support.ts'
 
@@ -80,4 +87,38 @@ test('spends least on a middling block, between memory traffic and zero blocks',
       workload: [{ op: 'lu', n: 240 }],
     }).energyJoules!
   expect(energy(20)).toBeLessThan(Math.min(energy(4), energy(60)) / 1.5)
+})
+
+test("the kernel holds the readable machine's registers and counts at every cycle", async () => {
+  const upTo = (max: number) => fc.integer({ min: 1, max })
+  const arrays = fc.record({
+    block: fc.integer({ min: 2, max: 4 }),
+    depths: fc.record({ multiplier: upTo(3), subtractor: upTo(2), divider: upTo(3) }),
+    format: fc.constantFrom(FP32, FP64),
+    hasReciprocator: fc.boolean(),
+  })
+  await fc.assert(
+    fc.property(arrays, upTo(13), ({ format, ...drawn }, n) => {
+      const macStages = drawn.depths.multiplier + drawn.depths.subtractor
+      const quotientStages = drawn.depths.divider
+      const stack = macStages + quotientStages + 1
+      const array = { ...drawn, macStages, quotientStages, stack, units: floatUnits(format, undefined) }
+      const operands = operandsFor(
+        jobOf(alone({ type: 'lu-array', format: format.name }, { op: 'lu', n })),
+        0,
+        1,
+      )
+      const machine = new LuMachine(array, n, operands)
+      const kernel = kernelFor(array, n, operands)!
+      while (!machine.done) {
+        machine.step()
+        kernel.run(1)
+        const banks = machine.registers().map(({ values }) => values)
+        if (!isDeepStrictEqual([kernel.registers, kernel.counts], [banks, machine.counts()]))
+          expect([kernel.registers, kernel.counts]).toEqual([banks, machine.counts()])
+      }
+      expect([kernel.done, kernel.hasGivenUp, kernel.values]).toEqual([true, false, machine.bank.values])
+    }),
+    { numRuns: 20 },
+  )
 })

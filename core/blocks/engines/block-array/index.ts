@@ -6,11 +6,14 @@ import type { Part } from '../../../cost/component.ts'
 import { FP64 } from '../../../numeric/format.ts'
 import { defineEngine, enginePorts, type EngineDefinition } from '../../block.ts'
 import { PRODUCT_OPS, productOf, productTensors } from '../../kit/product/product.ts'
+import { tiledStepping } from '../../kit/simd/tiled.ts'
 import { wordRam } from '../../kit/storage/word-ram.ts'
 import { defaultMac } from '../../units/default-mac.ts'
+import { Elements } from './elements.ts'
+import { KernelElements } from './kernel.ts'
 import { BlockArrayMachine, layoutOf } from './machine.ts'
 import { published } from './published.ts'
-import { scheduleOf, type BlockArray } from './schedule.ts'
+import { blocksOf, scheduleOf, type BlockArray } from './schedule.ts'
 
 const NUMERICS = { input: FP64, accumulator: FP64, fused: true, subnormals: false }
 const DEFAULT_SIDE = 32
@@ -94,12 +97,21 @@ Stats: \`blockRows\`, \`blockCols\` and \`localMemoryBytes\`; for an op, \`block
       peakMacsPerCycle: pes,
       plan(op) {
         const product = productOf(op)
+        const tiling = blocksOf(array, product)
         return {
           numerics: mac.numerics,
           tensors: productTensors(product, mac.numerics),
           schedule: scheduleOf(array, product),
           layout: layoutOf(array),
-          machine: (operands) => new BlockArrayMachine(array, product, operands),
+          ...tiledStepping({
+            numerics: mac.numerics,
+            product,
+            tiling,
+            weight: 1 / 4,
+            readable: (space) => new Elements(array, tiling.tiles, space),
+            kernel: (space) => new KernelElements(array, tiling.tiles, space),
+            machine: (elements, portion) => new BlockArrayMachine(array, elements, portion),
+          }),
         }
       },
     }

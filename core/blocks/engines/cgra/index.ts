@@ -6,12 +6,15 @@ import type { Component, Part } from '../../../cost/component.ts'
 import { INT32, INT8, integerFormat } from '../../../numeric/format.ts'
 import { defineEngine, enginePorts, type EngineDefinition, type Mac } from '../../block.ts'
 import { PRODUCT_OPS, productOf, productTensors } from '../../kit/product/product.ts'
+import { tiledStepping } from '../../kit/simd/tiled.ts'
 import { wordRam } from '../../kit/storage/word-ram.ts'
 import { defaultMac } from '../../units/default-mac.ts'
 import { mapProduct, splitWords, type Fabric, type MemoryMode } from './configuration.ts'
+import { KernelUnits } from './kernel.ts'
 import { CgraMachine, layoutOf } from './machine.ts'
 import { published } from './published.ts'
-import { PIPELINE_STAGES, scheduleOf } from './schedule.ts'
+import { PIPELINE_STAGES, scheduleOf, tilingOf } from './schedule.ts'
+import { Units } from './units.ts'
 
 const ARITHMETIC_BLOCKS = PIPELINE_STAGES - 1
 
@@ -120,7 +123,15 @@ Stats: \`configuration\` (the listing that the machine executes), \`memory\` and
           tensors: productTensors(product, mac.numerics),
           schedule,
           layout: layoutOf(fabric, configuration),
-          machine: (operands) => new CgraMachine(fabric, configuration, mac, product, operands),
+          ...tiledStepping({
+            numerics: mac.numerics,
+            product,
+            tiling: tilingOf(fabric, configuration, product),
+            weight: 1 / 4,
+            readable: (space) => new Units(fabric, configuration, mac, space),
+            kernel: (space) => new KernelUnits(fabric, configuration, mac, space),
+            machine: (own, portion) => new CgraMachine(fabric, configuration, mac, own, portion),
+          }),
         }
       },
     }

@@ -6,12 +6,12 @@
  */
 import type { Scalar } from '../../../numeric/format.ts'
 import { allocate } from '../../../numeric/tensor.ts'
-import type { Tensors } from '../../../workload/op.ts'
 import type { Mac } from '../../block.ts'
 import { addressOf } from '../../kit/product/data.ts'
 import { ProductMachine } from '../../kit/product/machine.ts'
-import type { Product } from '../../kit/product/product.ts'
-import { tileAt, tileCount, type Tile, type Tiling } from '../../kit/product/tiling.ts'
+import type { TileQueue } from '../../kit/product/tile-queue.ts'
+import { tileCount, type Tile } from '../../kit/product/tiling.ts'
+import type { Portion } from '../../kit/simd/tiled.ts'
 import {
   ACTIVE,
   IDLE,
@@ -21,8 +21,8 @@ import {
   type RegisterBank,
 } from '../../machine.ts'
 import type { Configuration, Fabric } from './configuration.ts'
-import { iterationsOf, PIPELINE_STAGES, tilingOf } from './schedule.ts'
-import { Units } from './units.ts'
+import { iterationsOf, PIPELINE_STAGES } from './schedule.ts'
+import type { Units } from './units.ts'
 
 export function layoutOf({ isRing, columns, multiplexed }: Fabric, { stages }: Configuration): Layout {
   const cols = stages.length
@@ -46,38 +46,45 @@ export function layoutOf({ isRing, columns, multiplexed }: Fabric, { stages }: C
 export class CgraMachine extends ProductMachine implements Machine {
   private readonly fabric: Fabric
   private readonly configuration: Configuration
-  private readonly tiling: Tiling
+  private readonly tiles: TileQueue
   private readonly units: Units
   private readonly add: Mac['arithmetic']['add']
   private readonly idleWord: Scalar
+  /** By column of the first unit. */
+  private readonly readsPort: boolean[]
   private tile: Tile | undefined
   private activity: 'filling the memories' | 'running' | 'draining the memories' = 'filling the memories'
   private time = 0
-  /** While it runs: the iteration, and its next column. */
+  /** While it runs: the iteration, which makes a term of a sum, and its next column. */
   private iteration = 0
+  private iterations = 0
+  private sum = 0
+  private term = 0
   private column = 0
 
   constructor(
     fabric: Fabric,
     configuration: Configuration,
     { numerics, arithmetic }: Mac,
-    product: Product,
-    operands: Tensors,
+    units: Units,
+    { product, operands, data, tiles }: Portion,
   ) {
-    super(product, numerics, operands, [
-      'mac',
-      'address-generator',
-      'local-memory',
-      'unit-registers',
-      'datapath',
-    ])
+    super(
+      product,
+      numerics,
+      operands,
+      ['mac', 'address-generator', 'local-memory', 'unit-registers', 'datapath'],
+      data,
+    )
     this.fabric = fabric
     this.configuration = configuration
-    this.tiling = tilingOf(fabric, configuration, product)
-    this.units = new Units(fabric, configuration, numerics, arithmetic)
+    this.tiles = tiles
+    this.units = units
     this.add = arithmetic.add
     this.idleWord = allocate(numerics.input, 1)[0]
-    this.tile = tileAt(this.tiling, 0)
+    this.readsPort = configuration.stages[0].map(({ pass }) => pass === 'port')
+    this.tile = tiles.next()
+    this.done = !this.tile
   }
 
   step(): void {
@@ -92,12 +99,13 @@ export class CgraMachine extends ProductMachine implements Machine {
           : this.drain(tile)
     this.time = goesOn ? this.time + 1 : 0
     if (goesOn) return
-    this.iteration = this.column = 0
+    this.iteration = this.sum = this.term = this.column = 0
+    this.iterations = iterationsOf(this.fabric, this.configuration, tile)
     if (activity === 'filling the memories') this.activity = 'running'
     else if (activity === 'running') this.activity = 'draining the memories'
     else {
       this.activity = 'filling the memories'
-      this.tile = tileAt(this.tiling, tile.index + 1)
+      this.tile = this.tiles.next()
       this.done = !this.tile
     }
   }
@@ -122,28 +130,36 @@ export class CgraMachine extends ProductMachine implements Machine {
   private run(tile: Tile): boolean {
     const { units, tally } = this
     const { columns, multiplexed } = this.fabric
-    const iterations = iterationsOf(this.fabric, this.configuration, tile)
-    units.retire(tally)
+    units.retire()
+    units.shift()
     if (this.column === columns && !units.isFirstColumnInFlight()) {
       this.iteration++
+      this.term = this.term + 1 < tile.depth ? this.term + 1 : 0
+      if (this.term === 0) this.sum++
       this.column = 0
     }
-    const isIssuing = this.iteration < iterations
+    const isIssuing = this.iteration < this.iterations
     const end = multiplexed ? Math.min(columns, this.column + 1) : columns
-    for (; isIssuing && this.column < end; this.column++) this.start(tile, this.iteration, this.column)
-    units.issue(tally)
+    for (; isIssuing && this.column < end; this.column++) this.start(tile, this.column)
+    const issues = units.issue()
+    const { activity } = tally
+    tally.macs += units.macs
+    activity.mac += units.macs
+    activity['address-generator'] += units.accesses
+    activity['local-memory'] += units.accesses
+    activity['unit-registers'] += issues
+    activity.datapath += issues
     return isIssuing || units.isBusy()
   }
 
-  private start(tile: Tile, iteration: number, column: number): void {
+  private start(tile: Tile, column: number): void {
+    const { iteration, sum, term } = this
     const { stages, mode } = this.configuration
     const workers = stages.length - 1
-    const sum = Math.floor(iteration / tile.depth)
-    const term = iteration % tile.depth
-    const [row, firstCol] =
-      mode === 'split' ? [sum, column * workers] : [sum * this.fabric.columns + column, 0]
+    const row = mode === 'split' ? sum : sum * this.fabric.columns + column
+    const firstCol = mode === 'split' ? column * workers : 0
     const { a } = this.data
-    const reads = stages[0][column].pass === 'port' && row < tile.rows
+    const reads = this.readsPort[column] && row < tile.rows
     if (reads) this.tally.words.a++
     this.units.start(
       {
@@ -153,7 +169,7 @@ export class CgraMachine extends ProductMachine implements Machine {
         isFirstSum: sum === 0,
         isFirstTerm: term === 0,
         isLastTerm: term === tile.depth - 1,
-        group: iteration % 2,
+        group: iteration & 1,
       },
       reads ? a.data[addressOf(a, tile.group, tile.row + row, tile.term + term)] : this.idleWord,
     )
@@ -189,6 +205,6 @@ export class CgraMachine extends ProductMachine implements Machine {
 
   status(): string {
     if (!this.tile) return 'done'
-    return `tile ${this.tile.index + 1} of ${tileCount(this.tiling)}, memory ${this.configuration.mode}: ${this.activity}`
+    return `tile ${this.tile.index + 1} of ${tileCount(this.tiles.tiling)}, memory ${this.configuration.mode}: ${this.activity}`
   }
 }

@@ -6,11 +6,12 @@
  *                                  └───────────────────── self-loop ─────────────────────────┘
  */
 import { eitherFactor, type Arithmetic, type Numerics } from '../../../numeric/arithmetic.ts'
-import { INT32, type NumberFormat, type Scalar } from '../../../numeric/format.ts'
-import { allocate, type Store } from '../../../numeric/tensor.ts'
+import { INT32, type Scalar } from '../../../numeric/format.ts'
+import type { Store } from '../../../numeric/tensor.ts'
+import type { Mac } from '../../block.ts'
+import { type Space } from '../../kit/simd/space.ts'
 import { DelayLine } from '../../kit/storage/delay-line.ts'
 import type { RegisterBank } from '../../machine.ts'
-import type { Counts } from '../../schedule.ts'
 import { instructionText, type Configuration, type Fabric, type Register } from './configuration.ts'
 import { PIPELINE_STAGES } from './schedule.ts'
 
@@ -36,7 +37,6 @@ const COLUMN_SHIFT = 5
 const WORKERS_SHIFT = 9
 
 const NONE = -1
-const PORT = -2
 /** Between the units' memories, which would otherwise all compete for one set of the processor's cache. */
 const GAP_WORDS = 64
 
@@ -45,7 +45,10 @@ function slotOf(control: number, stage: number, stages: number): number {
 }
 
 /** An instruction with its registers as places in a group, and the state of its address generators' self-loops. */
-interface Slot {
+export interface Slot {
+  /** Where it passes a word to, and its self-loop; −1 where it has no such field. */
+  passTo: number
+  self: number
   pass: number
   x: number
   y: number
@@ -64,33 +67,35 @@ export class Units {
   /** b is held in the input's format and the sums in the accumulator's, in one address space. */
   readonly weights: Store
   readonly sums: Store
+  /** Of the last `retire`: multiply-adds, and uses of the memories. */
+  macs = 0
+  accesses = 0
   private readonly fabric: Fabric
   private readonly configuration: Configuration
   private readonly numerics: Numerics
   private readonly arithmetic: Arithmetic
-  private readonly stages: number
-  private readonly lag: number
-  private readonly slots: Slot[]
+  protected readonly stages: number = 0
+  protected readonly lag: number = 0
+  protected readonly slots: Slot[]
+  /** The `pass`, `x` and `y` of each slot, and then of a bubble. */
+  private readonly switches: Int32Array
   /** For each physical column, the control words on their way down the line, newest first. */
-  private readonly controls: Int32Array[]
-  private readonly line: DelayLine
-  private readonly incoming: Store
-  private readonly blank: Scalar
-  /** P.r0, P.r1, Q.r0 and Q.r1, each by slot. */
-  private readonly between: Store
-  private readonly selfLoops: Store
+  protected readonly controls: Int32Array[]
+  protected readonly line: DelayLine
+  /** Groups P and Q. Each has r0 and r1 by slot; then, for the switch alone, a zero by stage and each physical column's word at port a. */
+  protected readonly between: Store
+  protected readonly groupWords: number = 0
+  protected readonly selfLoops: Store
 
   // The holding registers 14a to 14d: by depth, then by physical pipeline.
-  private readonly x: Store
-  private readonly y: Store
-  private readonly passed: Store
-  private readonly addends: Store
-  private readonly holding: DelayLine
-  private readonly lanes: number
+  protected readonly x: Store
+  protected readonly y: Store
+  protected readonly passed: Store
+  protected readonly addends: Store
+  protected readonly holding: DelayLine
+  protected readonly lanes: number = 0
 
-  constructor(fabric: Fabric, configuration: Configuration, numerics: Numerics, arithmetic: Arithmetic) {
-    const { accumulator } = numerics
-    const input = eitherFactor(numerics)
+  constructor(fabric: Fabric, configuration: Configuration, { numerics, arithmetic }: Mac, space: Space) {
     const physical = fabric.multiplexed ? 1 : fabric.columns
     this.fabric = fabric
     this.configuration = configuration
@@ -98,39 +103,42 @@ export class Units {
     this.arithmetic = arithmetic
     this.stages = configuration.stages.length
     // A unit starts once the one before it has written its whole group of registers.
-    this.lag = fabric.columns / physical + PIPELINE_STAGES
+    this.lag = (fabric.multiplexed ? fabric.columns : 1) + PIPELINE_STAGES
     this.slots = Array.from({ length: this.stages * fabric.columns }, (_, index) => this.decode(index))
-    this.line = new DelayLine(1, (this.stages - 1) * this.lag + PIPELINE_STAGES)
-    this.controls = Array.from({ length: physical }, () =>
-      this.line.carry(new Int32Array(this.line.length), 0),
-    )
-    this.incoming = allocate(input, physical)
-    this.blank = this.incoming[0]
+    const zeros = new Array<number>(3).fill(2 * this.slots.length)
+    this.switches = Int32Array.from([...this.slots.flatMap(({ pass, x, y }) => [pass, x, y]), ...zeros])
+    this.line = new DelayLine(1, (this.stages - 1) * this.lag + PIPELINE_STAGES, 'in order')
+    this.controls = Array.from({ length: physical }, () => this.line.carry(space.tags(this.line.length), 0))
+    this.weights = space.factors(fabric.units * (fabric.memoryWords + GAP_WORDS))
+    this.sums = space.sums(fabric.units * (fabric.memoryWords + GAP_WORDS))
+    this.groupWords = 2 * this.slots.length + this.stages + physical
+    this.between = space.factors(2 * this.groupWords)
+    this.selfLoops = space.sums(this.slots.length)
     this.lanes = physical * this.stages
-    this.holding = new DelayLine(this.lanes, PIPELINE_STAGES - 1)
-    const holding = (format: NumberFormat): Store => this.holding.carry(allocate(format, this.holding.length))
-    this.weights = allocate(input, fabric.units * (fabric.memoryWords + GAP_WORDS))
-    this.sums = allocate(accumulator, fabric.units * (fabric.memoryWords + GAP_WORDS))
-    this.between = allocate(input, 4 * this.slots.length)
-    this.selfLoops = allocate(accumulator, this.slots.length)
-    this.x = holding(input)
-    this.y = holding(input)
-    this.passed = holding(input)
-    this.addends = holding(accumulator)
+    this.holding = new DelayLine(this.lanes, PIPELINE_STAGES - 1, 'in order')
+    const holding = (words: Store): Store => this.holding.carry(words, words[0])
+    this.x = holding(space.factors(this.holding.length))
+    this.y = holding(space.factors(this.holding.length))
+    this.passed = holding(space.factors(this.holding.length))
+    this.addends = holding(space.sums(this.holding.length))
   }
 
   private decode(index: number): Slot {
     const { stages } = this
+    const { columns, multiplexed } = this.fabric
     const column = Math.floor(index / stages)
     const stage = index % stages
     const { pass, load, mac, store } = this.configuration.stages[stage][column]
+    const zeros = 2 * columns * stages
     const placeOf = (register: Register | undefined): number =>
-      register ? (register.index * this.fabric.columns + register.column) * stages + stage : NONE
+      ((register ? (register.index * columns + register.column) * stages : zeros) + stage) | 0
     return {
-      pass: pass === 'port' ? PORT : placeOf(pass),
+      passTo: pass ? index + 1 : NONE,
+      self: mac ? index : NONE,
+      pass: pass === 'port' ? (zeros + stages + (multiplexed ? 0 : column)) | 0 : placeOf(pass),
       x: placeOf(mac?.x),
       y: placeOf(mac?.y),
-      space: this.spaceOf(stage, column),
+      space: this.addressOf(stage, column),
       loadBase: (load?.base ?? NONE) | 0,
       loadStep: load?.step ?? 0,
       loadOffset: 0,
@@ -140,60 +148,71 @@ export class Units {
     }
   }
 
-  /** Where a column's addresses start: in its unit's memory and, where that is split, under its own top bits (Figure 4). */
-  spaceOf(stage: number, column: number): number {
+  /** A column's addresses start in its unit's memory and, where that is split, under its own top bits (Figure 4). */
+  private addressOf(stage: number, column: number): number {
+    const { units, memoryWords } = this.fabric
     const { mode, spaceWords } = this.configuration
-    return (
-      ((stage % this.fabric.units) * (this.fabric.memoryWords + GAP_WORDS) +
-        (mode === 'split' ? column * spaceWords : 0)) |
-      0
-    )
+    return ((stage % units) * (memoryWords + GAP_WORDS) + (mode === 'split' ? column * spaceWords : 0)) | 0
   }
 
-  /** Stage 5: what leaves the pipelines goes to the self-loops, the memories and the next units. Then all move on. */
-  retire(tally: Counts): void {
-    const { x, y, passed, addends, slots, stages, lag, between, weights, selfLoops } = this
+  spaceOf(stage: number, column: number): number {
+    return this.slots[column * this.stages + stage].space
+  }
+
+  /** Stage 5: what leaves the pipelines goes to the self-loops, the memories and the next units. */
+  retire(): void {
+    this.macs = this.accesses = 0
+    for (let physical = 0; physical < this.controls.length; physical++) this.retireIn(physical)
+  }
+
+  private retireIn(physical: number): void {
+    const { x, y, passed, addends, slots, stages, lag, between, groupWords, weights, selfLoops } = this
     const { multiplyAdd } = this.arithmetic
+    const chain = this.controls[physical]
     const lowBits = (this.configuration.spaceWords - 1) | 0
     const count = slots.length
-    let accesses = 0
+    let loads = 0
     let macs = 0
-    let at = this.holding.leaving
-    for (const chain of this.controls) {
-      let link = this.line.stageAt(PIPELINE_STAGES - 1)
-      for (let stage = 0; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
-        const control = chain[link]
-        const word = passed[at]
-        const factorX = x[at]
-        const factorY = y[at]
-        const addend = addends[at]
-        const index = slotOf(control, stage, stages)
-        const slot = slots[index]
-        if (control === 0) continue
-        const workers = control >> WORKERS_SHIFT
-        const next = ((control & GROUP_Q ? 2 * count : 0) + index + 1) | 0
-        if (slot.pass !== NONE) between[next] = word
-        if (slot.loadBase !== NONE && stage < workers) {
-          slot.loadOffset = control & FIRST_TERM ? 0 : (slot.loadOffset + slot.loadStep) | 0
-          between[(next + count) | 0] =
-            weights[(slot.space + ((slot.loadBase + slot.loadOffset) & lowBits)) | 0]
-          accesses++
-        }
-        if (slot.x === NONE || stage > workers) continue
-        selfLoops[index] = multiplyAdd(factorX, factorY, addend)
-        macs++
-        if (!(control & LAST_TERM) || slot.storeBase === NONE) continue
-        slot.storeOffset = control & FIRST_SUM ? 0 : slot.storeOffset + slot.storeStep
-        this.sums[slot.space + ((slot.storeBase + slot.storeOffset) & lowBits)] = selfLoops[index]
-        accesses++
+    let link = this.line.stageAt(PIPELINE_STAGES - 1)
+    let at = this.holding.leaving + physical * stages
+    for (let stage = 0; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
+      const control = chain[link]
+      const word = passed[at]
+      const factorX = x[at]
+      const factorY = y[at]
+      const addend = addends[at]
+      const index = slotOf(control, stage, stages)
+      const slot = slots[index]
+      if (control === 0) continue
+      const workers = control >> WORKERS_SHIFT
+      const next = ((control & GROUP_Q ? groupWords : 0) + index + 1) | 0
+      if (slot.passTo !== NONE) between[next] = word
+      if (slot.loadBase !== NONE && stage < workers) {
+        const offset = control & FIRST_TERM ? 0 : (slot.loadOffset + slot.loadStep) | 0
+        between[(next + count) | 0] = weights[(slot.space + ((slot.loadBase + offset) & lowBits)) | 0]
+        slot.loadOffset = offset
+        loads = (loads + 1) | 0
       }
+      if (slot.self === NONE || stage > workers) continue
+      selfLoops[index] = multiplyAdd(factorX, factorY, addend)
+      macs = (macs + 1) | 0
+      if (control & LAST_TERM && slot.storeBase !== NONE) this.store(slot, control)
     }
+    this.macs += macs
+    this.accesses += loads
+  }
+
+  private store(slot: Slot, control: number): void {
+    const lowBits = this.configuration.spaceWords - 1
+    slot.storeOffset = control & FIRST_SUM ? 0 : slot.storeOffset + slot.storeStep
+    this.sums[slot.space + ((slot.storeBase + slot.storeOffset) & lowBits)] = this.selfLoops[slot.self]
+    this.accesses++
+  }
+
+  /** The clock edge, between `retire` and `issue`. */
+  shift(): void {
     this.line.shift()
     this.holding.shift()
-    tally.macs += macs
-    tally.activity.mac += macs
-    tally.activity['address-generator'] += accesses
-    tally.activity['local-memory'] += accesses
   }
 
   /** Gives the first unit a column to issue in this cycle, and the word at port a. */
@@ -202,42 +221,35 @@ export class Units {
     const loop = (isFirstSum ? FIRST_SUM : 0) | (isFirstTerm ? FIRST_TERM : 0) | (isLastTerm ? LAST_TERM : 0)
     this.controls[physical][this.line.entering] =
       VALID | loop | (group * GROUP_Q) | (column << COLUMN_SHIFT) | (workers << WORKERS_SHIFT)
-    this.incoming[physical] = word
+    this.between[group * this.groupWords + 2 * this.slots.length + this.stages + physical] = word
   }
 
-  /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a, as its instruction says. */
-  issue(tally: Counts): void {
+  /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a. Gives the units that do. */
+  issue(): number {
     let issues = 0
     for (let physical = 0; physical < this.controls.length; physical++) issues += this.issueIn(physical)
-    tally.activity['unit-registers'] += issues
-    tally.activity.datapath += issues
+    return issues
   }
 
-  /** The switch always selects a register, the first where the instruction names none. Gives the units that issue. */
   private issueIn(physical: number): number {
-    const { x, y, passed, addends, slots, stages, lag, between, selfLoops, blank } = this
+    const { x, y, passed, addends, switches, stages, lag, between, groupWords, selfLoops } = this
     const { zero } = this.arithmetic
     const chain = this.controls[physical]
-    const word = this.incoming[physical]
-    const secondGroup = 2 * slots.length
+    const first = this.holding.entering + physical * stages
+    const bubble = 3 * this.slots.length
     let issues = 0
     let link = this.line.entering
-    let at = this.holding.entering + physical * stages
-    for (let stage = 0; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
+    for (let stage = 0, at = first; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
       const control = chain[link]
       const index = slotOf(control, stage, stages)
-      const slot = slots[index]
-      const group = control & GROUP_Q ? secondGroup : 0
-      const selected = between[(group + (slot.pass < 0 ? 0 : slot.pass)) | 0]
-      const factorX = between[(group + (slot.x < 0 ? 0 : slot.x)) | 0]
-      const factorY = between[(group + (slot.y < 0 ? 0 : slot.y)) | 0]
+      const own = control === 0 ? bubble : Math.imul(3, index)
+      const group = control & GROUP_Q ? groupWords : 0
       const sum = selfLoops[index]
-      const multiplies = control !== 0 && slot.x !== NONE
-      issues += control & VALID
-      passed[at] = control === 0 || slot.pass === NONE ? blank : slot.pass === PORT ? word : selected
-      x[at] = multiplies ? factorX : blank
-      y[at] = multiplies ? factorY : blank
-      addends[at] = multiplies && !(control & FIRST_TERM) ? sum : zero
+      issues = (issues + (control & VALID)) | 0
+      passed[at] = between[(group + switches[own]) | 0]
+      x[at] = between[(group + switches[(own + 1) | 0]) | 0]
+      y[at] = between[(group + switches[(own + 2) | 0]) | 0]
+      addends[at] = (control & (VALID | FIRST_TERM)) === VALID ? sum : zero
     }
     return issues
   }
@@ -252,9 +264,10 @@ export class Units {
   }
 
   isBusy(): boolean {
-    const chain = this.controls[0].subarray(this.line.entering, this.line.leaving + 1)
-    const newest = chain.findIndex((control) => control !== 0)
-    return newest >= 0 && newest < chain.length - 1
+    const [chain] = this.controls
+    const { entering, leaving } = this.line
+    for (let link = leaving - 1; link >= entering; link--) if (chain[link] !== 0) return true
+    return false
   }
 
   /** The control word beside a holding register. */
@@ -279,7 +292,7 @@ export class Units {
     const { lanes, stages } = this
     for (let element = index % lanes; element < PIPELINE_STAGES * lanes; element += lanes) {
       if (this.issuedAt(element) === index && index % stages <= this.controlAt(element) >> WORKERS_SHIFT)
-        return this.slots[index].x !== NONE
+        return this.slots[index].self !== NONE
     }
     return false
   }
@@ -304,11 +317,12 @@ export class Units {
       { name: 'instruction', group: 'pipelines', format: INT32, values: issued, labels, isView: true },
       { name: 'self', group: 'columns', format: accumulator, values: this.selfLoops },
       ...['P.r0', 'P.r1', 'Q.r0', 'Q.r1'].map((name, i) => {
+        const start = (i >> 1) * this.groupWords + (i & 1) * slots.length
         return {
           name,
           group: 'columns',
           format: input,
-          values: this.between.subarray(i * slots.length, (i + 1) * slots.length),
+          values: this.between.subarray(start, start + slots.length),
         }
       }),
     ]

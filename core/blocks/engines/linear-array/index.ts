@@ -4,10 +4,13 @@ import type { Component, Part } from '../../../cost/component.ts'
 import { INT16, INT8 } from '../../../numeric/format.ts'
 import { defineEngine, enginePorts, type EngineDefinition } from '../../block.ts'
 import { PRODUCT_OPS, productOf, productTensors } from '../../kit/product/product.ts'
+import { tiledStepping } from '../../kit/simd/tiled.ts'
 import { defaultMac } from '../../units/default-mac.ts'
+import { Elements } from './elements.ts'
+import { KernelElements } from './kernel.ts'
 import { layoutOf, LinearArrayMachine } from './machine.ts'
 import { published } from './published.ts'
-import { scheduleOf, type LinearArray } from './schedule.ts'
+import { blocksOf, scheduleOf, type LinearArray } from './schedule.ts'
 
 export const linearArray: EngineDefinition = defineEngine({
   type: 'linear-array',
@@ -55,7 +58,15 @@ Stats: \`blockProducts\`.`,
           tensors: productTensors(product, mac.numerics),
           schedule: scheduleOf(array, product),
           layout: layoutOf(array),
-          machine: (operands) => new LinearArrayMachine(array, product, operands),
+          ...tiledStepping({
+            numerics: mac.numerics,
+            product,
+            tiling: blocksOf(array, product),
+            weight: 1 / 4,
+            readable: (space) => new Elements(array, space),
+            kernel: (space) => new KernelElements(array, space),
+            machine: (elements, portion) => new LinearArrayMachine(array, elements, portion),
+          }),
         }
       },
     }

@@ -5,8 +5,8 @@ import type { Counts } from '../../schedule.ts'
 /** The memory bank behind both arrays: the matrix, bordered with the identity, and overwritten by l and u. */
 export class Bank {
   readonly n: number
-  private readonly order: number
-  private readonly values: Float64Array
+  readonly order: number
+  readonly values: Float64Array
   private readonly units: FloatUnits
   private readonly words: Counts['words']
 

@@ -8,6 +8,7 @@ import { operandOn, outputIn } from '../../binding.ts'
 import { defineEngine, enginePorts, type EngineDefinition } from '../../block.ts'
 import { floatFormatParam, floatUnits } from '../../kit/factorisation/float-units.ts'
 import { refuseSteps } from '../../kit/factorisation/in-place.ts'
+import { tunedStepping } from './kernel.ts'
 import { layoutOf, LuMachine } from './machine.ts'
 import { published } from './published.ts'
 import { scheduleOf } from './schedule.ts'
@@ -128,6 +129,7 @@ Stats: \`stack\` and the units' combined \`latency\`. For an op: \`zeroBlocks\`,
           schedule: scheduleOf(array, n, clockHz, energyOf),
           layout: layoutOf(array),
           machine: (operands) => new LuMachine(array, n, operands),
+          tuned: tunedStepping(array, n),
           check: (operands, { outputs }) =>
             checkLu(operands, outputs, units.numerics, hasReciprocator ? RECIPROCATOR_ERROR : 0),
         }

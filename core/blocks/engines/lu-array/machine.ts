@@ -8,7 +8,7 @@
  */
 import { numbers } from '../../../numeric/tensor.ts'
 import { dense, type Outcome, type Tensors } from '../../../workload/op.ts'
-import { matrixOf } from '../../kit/factorisation/float-units.ts'
+import { matrixOf, type FloatUnits } from '../../kit/factorisation/float-units.ts'
 import {
   ACTIVE,
   IDLE,
@@ -48,6 +48,16 @@ export function layoutOf({ block }: LuArray): Layout {
   }
 }
 
+/** From the bank, where they lie in one square. */
+export function factorsOf(units: FloatUnits, n: number, at: (row: number, col: number) => number): Outcome {
+  return {
+    outputs: {
+      l: matrixOf(units, n, n, (row, col) => (col < row ? at(row, col) : Number(col === row))),
+      u: matrixOf(units, n, n, (row, col) => (col < row ? 0 : at(row, col))),
+    },
+  }
+}
+
 export class LuMachine implements Machine {
   done = false
   private readonly array: LuArray
@@ -60,7 +70,7 @@ export class LuMachine implements Machine {
     'mms-store',
     'subtractor',
   )
-  private readonly bank: Bank
+  readonly bank: Bank
   private readonly ring: Ring
   private readonly update: UpdateArray
   /** Blocks along a side. */
@@ -190,15 +200,6 @@ export class LuMachine implements Machine {
   }
 
   outcome(): Outcome {
-    const { bank } = this
-    const { units } = this.array
-    return {
-      outputs: {
-        l: matrixOf(units, bank.n, bank.n, (row, col) =>
-          col < row ? bank.at(row, col) : Number(col === row),
-        ),
-        u: matrixOf(units, bank.n, bank.n, (row, col) => (col < row ? 0 : bank.at(row, col))),
-      },
-    }
+    return factorsOf(this.array.units, this.bank.n, (row, col) => this.bank.at(row, col))
   }
 }

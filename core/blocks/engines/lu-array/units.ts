@@ -27,7 +27,7 @@ export interface UnitDepths {
 }
 
 /** The reciprocator looks up the leading bits of the significand. */
-const TABLE_BITS = 13
+export const TABLE_BITS = 13
 export const RECIPROCATOR_STAGES = 4
 /** Each entry is right for the middle of its interval. */
 export const RECIPROCATOR_ERROR = 2 ** -(TABLE_BITS + 1)

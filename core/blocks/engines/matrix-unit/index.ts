@@ -16,12 +16,13 @@ import type { Technology } from '../../../cost/technology.ts'
 import { FP32 } from '../../../numeric/format.ts'
 import { defineEngine, enginePorts, type EngineDefinition } from '../../block.ts'
 import { PRODUCT_OPS, productOf, productTensors } from '../../kit/product/product.ts'
+import { tiledStepping } from '../../kit/simd/tiled.ts'
 import { defaultMac } from '../../units/default-mac.ts'
-import { ReadableCells } from './cells.ts'
-import { tunedStepping } from './kernel.ts'
+import { ReadableCells, type Cells } from './cells.ts'
+import { KernelCells } from './kernel.ts'
 import { layoutOf, MatrixUnitMachine } from './machine.ts'
 import { published } from './published.ts'
-import { DATA_TYPES, INT24, scheduleOf } from './schedule.ts'
+import { DATA_TYPES, foldsOf, INT24, scheduleOf } from './schedule.ts'
 
 const FORMATS = ['bf16', 'fp8-e4m3', 'fp8-e5m2', 'int8', 'int4'] as const
 
@@ -83,8 +84,14 @@ Stats: \`folds\` and \`format\`.`,
           tensors: productTensors(product, unit.numerics),
           schedule: scheduleOf(unit, product),
           layout: layoutOf(unit),
-          machine: (operands) => new MatrixUnitMachine(unit, product, operands, new ReadableCells(unit)),
-          tuned: tunedStepping(unit, product),
+          ...tiledStepping<Cells>({
+            numerics: unit.numerics,
+            product,
+            tiling: foldsOf(unit, product),
+            readable: () => new ReadableCells(unit),
+            kernel: (space) => new KernelCells(unit, space),
+            machine: (cells, portion) => new MatrixUnitMachine(unit, cells, portion),
+          }),
         }
       },
     }

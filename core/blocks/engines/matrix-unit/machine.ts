@@ -9,12 +9,12 @@
 import type { Arithmetic } from '../../../numeric/arithmetic.ts'
 import { arithmeticFor } from '../../../numeric/multiply-add.ts'
 import { allocate, type Store } from '../../../numeric/tensor.ts'
-import type { Tensors } from '../../../workload/op.ts'
-import { addressOf, transposed, type MatrixView, type ProductData } from '../../kit/product/data.ts'
+import { addressOf, transposed, type MatrixView } from '../../kit/product/data.ts'
 import { ProductMachine } from '../../kit/product/machine.ts'
-import type { Product } from '../../kit/product/product.ts'
-import { tileAt, tileCount, type Tile, type Tiling } from '../../kit/product/tiling.ts'
+import type { TileQueue } from '../../kit/product/tile-queue.ts'
+import { tileCount, type Tile } from '../../kit/product/tiling.ts'
 import { Wave } from '../../kit/product/wave.ts'
+import type { Portion } from '../../kit/simd/tiled.ts'
 import {
   ACTIVE,
   IDLE,
@@ -24,7 +24,7 @@ import {
   type RegisterBank,
 } from '../../machine.ts'
 import { cellFormat, type Cells } from './cells.ts'
-import { foldsOf, type MatrixUnit } from './schedule.ts'
+import type { MatrixUnit } from './schedule.ts'
 
 const PARTS = [
   ...['float-accumulator', 'integer-accumulator', 'int4-datapath', 'float-output', 'integer-output'],
@@ -57,7 +57,7 @@ interface Crossing {
 
 export class MatrixUnitMachine extends ProductMachine implements Machine {
   private readonly unit: MatrixUnit
-  private readonly folds: Tiling
+  private readonly folds: TileQueue
   /** Cycles in which a fold's left-hand vectors enter. */
   private readonly passes: number
   /** Rows that the holding register takes before a fold's first vector enters. */
@@ -75,12 +75,12 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
   private isHolding = false
   private next: Tile | undefined
 
-  constructor(unit: MatrixUnit, product: Product, operands: Tensors, cells: Cells, data?: ProductData) {
+  constructor(unit: MatrixUnit, cells: Cells, { product, operands, data, tiles }: Portion) {
     super(product, unit.numerics, operands, PARTS, data)
     const { a, b, c } = this.data
     this.unit = unit
-    this.folds = foldsOf(unit, product)
-    this.passes = Math.ceil(this.folds.product.m / unit.vectors)
+    this.folds = tiles
+    this.passes = Math.ceil(tiles.tiling.product.m / unit.vectors)
     this.lead = unit.stationary ? unit.size : 1
     this.arithmetic = arithmeticFor(unit.numerics)
     this.cells = cells
@@ -88,14 +88,13 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
     this.left = unit.transpose ? transposed(b) : a
     this.right = unit.transpose ? a : transposed(b)
     this.result = unit.transpose ? transposed(c) : c
-    this.next = tileAt(this.folds, 0)
+    this.next = tiles.next()
+    this.done = !this.next
   }
 
   step(): void {
     const { live, tally, cells, lead } = this
     const { size } = this.unit
-    tally.cycles++
-    tally.activity.clock += size * size
     for (const left of cells.left) {
       left.copyWithin(1, 0)
       for (let row = 0; row < size; row++) left[row * size] = 0
@@ -106,7 +105,13 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
     }
     // The next fold needs the holding register now, and the left edge once it has loaded.
     const newest = live.at(-1)
-    if (this.next && !this.isHolding && (!newest || newest.time + lead >= this.passes)) this.launch(this.next)
+    const isFree = !this.isHolding && (!newest || newest.time + lead >= this.passes)
+    // From here on, a share's last cycles are also the first of another's fold.
+    if (!isFree || this.next || this.folds.hasLast) {
+      tally.cycles++
+      tally.activity.clock += size * size
+    }
+    if (isFree && this.next) this.launch(this.next)
     this.accumulate()
     for (const { fold, time } of live) {
       this.hold(fold, time + lead)
@@ -126,7 +131,7 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
       )
     const first = wavesOver(Math.min(size, fold.depth))
     this.live.push({ fold, time: -this.lead, first, second: wavesOver(fold.depth - size) })
-    this.next = tileAt(this.folds, fold.index + 1)
+    this.next = this.folds.next()
   }
 
   private accumulate(): void {
@@ -257,7 +262,7 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
   status(): string {
     const { passes, folds } = this
     const doing = ({ fold, time }: { fold: Tile; time: number }): string =>
-      `fold ${fold.index + 1} of ${tileCount(folds)} ${time < 0 ? 'loads' : time < passes ? 'streams' : 'drains'}`
+      `fold ${fold.index + 1} of ${tileCount(folds.tiling)} ${time < 0 ? 'loads' : time < passes ? 'streams' : 'drains'}`
     return this.done
       ? 'done'
       : `${this.numerics.input.name}: ${this.live.map(doing).join(', ') || 'at reset'}`

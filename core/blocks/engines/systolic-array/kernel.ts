@@ -1,26 +1,14 @@
-import { greatestFloat, integerRange, leastNormal, type NumberFormat } from '../../../numeric/format.ts'
 import type { Store } from '../../../numeric/tensor.ts'
 import type { MatrixView, ProductData } from '../../kit/product/data.ts'
-import { ThreadKernel } from '../../kit/simd/thread-kernel.ts'
+import { takeRuntime, type Functions } from '../../kit/simd/runtime.ts'
+import { inFours } from '../../kit/simd/space.ts'
+import type { Lanes, Variant } from '../../kit/simd/variants.ts'
 import { Edges } from './edges.ts'
 import { instantiate } from './kernel.generated.ts'
 import { viewsOf, type Passage, type Ports, type Side } from './ports.ts'
 import type { ArrayShape, Folding } from './schedule.ts'
-import type { Lanes, Variant } from './variants.ts'
 
-/** assembly/kernel.ts names the arguments. */
-type Exports = { memory: WebAssembly.Memory } & Record<
-  | 'setArray'
-  | 'setArithmetic'
-  | 'setNarrowFormat'
-  | 'setFolds'
-  | 'setMemory'
-  | 'run'
-  | 'enter'
-  | 'enterRow'
-  | 'leave',
-  (...args: (number | boolean)[]) => number
->
+type Exports = Functions<'setArray' | 'setFolds' | 'setMemory' | 'run' | 'enter' | 'enterRow' | 'leave'>
 
 /** Where a matrix and its address tables lie in the kernel's memory. */
 interface Placed {
@@ -35,7 +23,19 @@ const FEED_WORDS = 8192
 /** Sums are gathered in the kernel for this many at a time, or for one column of folds. */
 const BLOCK_WORDS = 2 ** 18
 
-const KERNEL = new ThreadKernel(instantiate<Exports>)
+/** How the kernel's copy of the operands holds them. */
+export function storedLanes({ sweep, factor }: Variant): Lanes {
+  return sweep === 'bytes' ? Int8Array : factor
+}
+
+/** The sums of a column of folds, as the kernel keeps them. */
+export function blockShape(
+  { cols, dataflow }: ArrayShape,
+  folding: Folding,
+): { lines: number; width: number } {
+  const lanes = Math.min(cols, folding.across)
+  return { lines: (dataflow === 'os' ? folding.down : folding.time) + lanes - 1, width: inFours(lanes) }
+}
 
 /**
  * The array's registers in WebAssembly memory, with a copy of the operands. The words move there too: JavaScript
@@ -55,29 +55,27 @@ export class Kernel implements Ports {
   private readonly feeds: Record<Side, Store>
   private readonly placed: Record<Side, Placed>
   private readonly out: MatrixView
-  /** The sums so far, as [column of folds][word][lane]. */
+  /** The sums so far, as [column of folds][word + lane][lane]. */
   private readonly block: Store
   private readonly blockWidth: number
-  private readonly registerBytes: number
+  private readonly columnWords: number
+  private readonly registerBytes: Uint8Array
   private firstColumn = 0
   private endColumn = 0
 
-  constructor(
-    shape: ArrayShape,
-    folding: Folding,
-    data: ProductData,
-    variant: Variant,
-    accumulator: NumberFormat,
-  ) {
+  constructor(shape: ArrayShape, folding: Folding, data: ProductData, variant: Variant) {
     const { rows, cols, stages, dataflow, overlap } = shape
-    const { stored, operand, sum, kind, shift = 0 } = variant
+    const { factor: operand, sum } = variant
+    const stored = storedLanes(variant)
+    const { lines, width } = blockShape(shape, folding)
+    const columnWords = lines * width
     const views = viewsOf(dataflow, data)
     this.shape = shape
     this.folding = folding
     this.out = views.out
     this.window = Math.max(16, Math.floor(FEED_WORDS / Math.max(rows, cols)))
-    this.blockWidth = Math.min(cols, folding.across)
-    const columnWords = views.out.cols.length * this.blockWidth
+    this.blockWidth = width
+    this.columnWords = columnWords
     this.mostColumns = Math.max(1, Math.floor(BLOCK_WORDS / columnWords))
 
     let end = 0
@@ -94,7 +92,7 @@ export class Kernel implements Ports {
     const lefts = reserve(operand, stages * padded)
     reserve(operand, this.window * cols)
     const tops = reserve(operand, stages * padded)
-    this.registerBytes = end
+    const registerBytes = end
     const leftFeed = reserve(operand, this.window * rows)
     const topFeed = reserve(operand, this.window * cols)
     const leaving = reserve(sum, this.window * cols)
@@ -107,21 +105,12 @@ export class Kernel implements Ports {
     })
     this.placed = { left: place(views.left), top: place(views.top) }
 
-    this.exports = KERNEL.take(end)
-    this.exports.setArray(rows, cols, stages, dataflow === 'os', overlap)
-    const [least, greatest] = accumulator.kind === 'integer' ? integerRange(accumulator).map(Number) : [0, 0]
-    this.exports.setArithmetic(kind, accumulator.bits, shift, least, greatest)
-    if (accumulator.kind === 'float') {
-      const overflow = accumulator.hasInfinity ? Infinity : NaN
-      this.exports.setNarrowFormat(
-        accumulator.mantissaBits,
-        leastNormal(accumulator),
-        greatestFloat(accumulator),
-        overflow,
-      )
-    }
+    const runtime = takeRuntime(end)
+    this.exports = runtime.link(instantiate, variant)
+    this.exports.setArray(rows, cols, stages, dataflow === 'os', overlap, operand.BYTES_PER_ELEMENT)
     this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, leftFeed, topFeed, leaving)
-    const { buffer } = this.exports.memory
+    const { buffer } = runtime.memory
+    this.registerBytes = new Uint8Array(buffer, 0, registerBytes)
     this.sum = new sum(buffer, sums, rows * cols)
     this.left = new operand(buffer, lefts, rows * cols)
     this.top = new operand(buffer, tops, rows * cols)
@@ -143,7 +132,7 @@ export class Kernel implements Ports {
   start(first: number, end: number): Edges {
     const { downFolds } = this.folding
     const edges = new Edges(this.shape, this.folding, this, first * downFolds, end * downFolds)
-    new Uint8Array(this.exports.memory.buffer, 0, this.registerBytes).fill(0)
+    this.registerBytes.fill(0)
     this.firstColumn = first
     this.endColumn = end
     return edges
@@ -166,12 +155,14 @@ export class Kernel implements Ports {
     const { block, blockWidth } = this
     const { data, rows: lanes, cols: words, groupStride } = this.out
     const { acrossFolds } = this.folding
-    for (let column = this.firstColumn, at = 0; column < this.endColumn; column++) {
+    for (let column = this.firstColumn; column < this.endColumn; column++) {
       const firstLane = (column % acrossFolds) * this.shape.cols
-      const width = Math.min(blockWidth, lanes.length - firstLane)
+      const width = Math.min(this.shape.cols, lanes.length - firstLane)
+      let at = (column - this.firstColumn) * this.columnWords
       for (let word = 0; word < words.length; word++, at += blockWidth) {
         const base = Math.floor(column / acrossFolds) * groupStride + words[word]
-        for (let lane = 0; lane < width; lane++) data[base + lanes[firstLane + lane]] = block[at + lane]
+        for (let lane = 0; lane < width; lane++)
+          data[base + lanes[firstLane + lane]] = block[at + lane * (blockWidth + 1)]
       }
     }
   }
@@ -216,7 +207,7 @@ export class Kernel implements Ports {
     const { block, blockWidth } = this
     const column = group * this.folding.acrossFolds + firstLane / this.shape.cols - this.firstColumn
     const at =
-      block.byteOffset + (column * this.out.cols.length + firstWord) * blockWidth * block.BYTES_PER_ELEMENT
+      block.byteOffset + (column * this.columnWords + firstWord * blockWidth) * block.BYTES_PER_ELEMENT
     return this.exports.leave(at, blockWidth, lanes, words, start, length, isAdded)
   }
 }

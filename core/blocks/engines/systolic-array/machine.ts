@@ -10,7 +10,7 @@
  * An element multiplies the operands that it latches in this cycle. A deeper MAC holds each pair for
  * `stages − 1` cycles more, and the sum joins in its last stage.
  */
-import type { Numerics } from '../../../numeric/arithmetic.ts'
+import type { Arithmetic, Numerics } from '../../../numeric/arithmetic.ts'
 import { allocate, type Store } from '../../../numeric/tensor.ts'
 import type { Outcome, Tensors } from '../../../workload/op.ts'
 import type { Mac } from '../../block.ts'
@@ -28,12 +28,23 @@ interface Pair {
   top: Store[]
 }
 
+function shiftRight(bank: Store, feed: Store, cols: number): void {
+  bank.copyWithin(1, 0)
+  for (let row = 0; row < feed.length; row++) bank[row * cols] = feed[row]
+}
+
+/** Every element adds its product to the sum `above` places before it. From the end, so that one is still old. */
+function accumulate(sum: Store, x: Store, y: Store, above: number, { multiplyAdd, zero }: Arithmetic): void {
+  for (let at = sum.length - 1; at >= above; at--) sum[at] = multiplyAdd(x[at], y[at], sum[at - above])
+  for (let at = 0; at < above; at++) sum[at] = multiplyAdd(x[at], y[at], zero)
+}
+
 export class SystolicMachine implements Machine {
   private readonly shape: ArrayShape
   private readonly product: Product
   private readonly operands: Tensors
   private readonly numerics: Numerics
-  private readonly arithmetic: Mac['arithmetic']
+  private readonly arithmetic: Arithmetic
   private readonly folding: Folding
   private readonly data: ProductData
   private readonly edges: Edges
@@ -75,10 +86,7 @@ export class SystolicMachine implements Machine {
     const { cycle } = edges
     if (edges.advance(1) === 0) return
     edges.feed()
-    left.forEach((bank, word) => {
-      bank.copyWithin(1, 0)
-      for (let row = 0; row < rows; row++) bank[row * cols] = leftFeed[word][row]
-    })
+    for (let word = 0; word < left.length; word++) shiftRight(left[word], leftFeed[word], cols)
     if (dataflow === 'os' || (!overlap && cycle - edges.live[0].start < rows)) {
       top.forEach((bank, word) => {
         bank.copyWithin(cols, 0)
@@ -104,18 +112,14 @@ export class SystolicMachine implements Machine {
     edges.tick(1)
   }
 
-  /** Every element adds its product to the sum `above` places before it. From the end, so that one is still old. */
   private multiplyAdd(above: number): void {
-    const { sum } = this
-    const { multiplyAdd, zero } = this.arithmetic
     const { left, top } = this.pairs.at(-1) ?? { left: this.left, top: this.top }
     const isInputStationary = this.shape.dataflow === 'is'
     const activations = isInputStationary ? top : left
     const weights = (isInputStationary ? left : top)[0]
     const indices = (isInputStationary ? left : top).at(1)
     const factors = indices ? this.picked(activations, indices) : activations[0]
-    for (let at = sum.length - 1; at >= 0; at--)
-      sum[at] = multiplyAdd(factors[at], weights[at], at < above ? zero : sum[at - above])
+    accumulate(this.sum, factors, weights, above, this.arithmetic)
   }
 
   /** What the elements' multiplexers give. */

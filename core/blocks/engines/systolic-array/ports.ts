@@ -83,27 +83,34 @@ export class CyclePorts implements Ports {
     for (const feed of this.top) feed.fill(this.zero)
   }
 
-  enter(side: Side, { group, firstLane, lanes, firstWord, words, start }: Passage): number {
+  enter(side: Side, passage: Passage): number {
+    const { lanes, firstWord, words, start } = passage
     const first = Math.max(0, 1 - start - words)
     const end = Math.min(lanes, 1 - start)
-    for (let lane = first; lane < end; lane++)
-      this.fetch(side, lane, group, firstLane + lane, firstWord - start - lane)
+    this.fetch(side, passage, first, end, firstWord - start, 1)
     return Math.max(0, end - first)
   }
 
-  enterRow({ group, firstLane, lanes, firstWord }: Passage, word: number): void {
-    for (let lane = 0; lane < lanes; lane++)
-      this.fetch('top', lane, group, firstLane + lane, firstWord + word)
+  enterRow(passage: Passage, word: number): void {
+    this.fetch('top', passage, 0, passage.lanes, passage.firstWord + word, 0)
   }
 
-  private fetch(side: Side, lane: number, group: number, row: number, col: number): void {
-    const views = this.views[side]
-    const feeds = this[side]
-    for (let word = 0; word < views.length; word++)
-      feeds[word][lane] = views[word].data[addressOf(views[word], group, row, col)]
+  /** For the lanes from `first` up to `end`. Lane 0 is at `word`, and each is `skew` words behind the one before. */
+  private fetch(side: Side, passage: Passage, first: number, end: number, word: number, skew: number): void {
+    const { group, firstLane } = passage
+    const views = side === 'left' ? this.views.left : this.views.top
+    const feeds = side === 'left' ? this.left : this.top
+    for (let plane = 0; plane < views.length; plane++) {
+      const view = views[plane]
+      const feed = feeds[plane]
+      for (let lane = first; lane < end; lane++)
+        feed[lane] = view.data[addressOf(view, group, firstLane + lane, word - skew * lane)]
+    }
     const { pattern, dataflow } = this.shape
-    if (pattern)
-      this.fetched[side] += wordsAt(side === 'left' && dataflow !== 'os' ? row : col, pattern, this.terms)
+    for (let lane = first; pattern && lane < end; lane++) {
+      const term = side === 'left' && dataflow !== 'os' ? firstLane + lane : word - skew * lane
+      this.fetched[side] += wordsAt(term, pattern, this.terms)
+    }
   }
 
   leave({ group, firstLane, lanes, firstWord, words, start }: Passage, _: number, isAdded: boolean): number {

@@ -1,10 +1,10 @@
 import type { Mac, TunedStepping } from '../../block.ts'
 import { productData, productOutcome } from '../../kit/product/data.ts'
 import type { Product } from '../../kit/product/product.ts'
+import { inHalfLanes, variantFor } from '../../kit/simd/variants.ts'
 import { addCounts, zeroCounts } from '../../schedule.ts'
-import { Kernel } from './kernel.ts'
+import { blockShape, Kernel, storedLanes } from './kernel.ts'
 import { foldingOf, type ArrayShape } from './schedule.ts'
-import { variantFor } from './variants.ts'
 
 /** WebAssembly has 4 GiB of addresses, and the registers of the largest array take some of them. */
 const MOST_KERNEL_BYTES = 3 * 2 ** 30
@@ -27,11 +27,10 @@ export function tunedStepping(
   const variant = variantFor(numerics)
   if (!variant || shape.pattern) return undefined
   const folding = foldingOf(shape, product)
-  const columnValues =
-    Math.min(shape.cols, folding.across) * (shape.dataflow === 'os' ? folding.down : folding.time)
+  const { lines, width } = blockShape(shape, folding)
   const kernelBytes =
-    operandValues(product) * variant.stored.BYTES_PER_ELEMENT +
-    columnValues * variant.sum.BYTES_PER_ELEMENT +
+    operandValues(product) * storedLanes(inHalfLanes(variant)).BYTES_PER_ELEMENT +
+    lines * width * variant.sum.BYTES_PER_ELEMENT +
     4 * (product.m + product.n + 2 * product.k)
   if (kernelBytes > MOST_KERNEL_BYTES) return undefined
   const columns = folding.folds / folding.downFolds
@@ -41,7 +40,7 @@ export function tunedStepping(
     step(operands, sums, { count, taken }, progress) {
       const data = productData(product, operands, numerics, sums)
       const fastest = variantFor(numerics, [data.a.data, data.b.data]) ?? variant
-      const kernel = new Kernel(shape, folding, data, fastest, numerics.accumulator)
+      const kernel = new Kernel(shape, folding, data, inHalfLanes(fastest))
       let counts = zeroCounts()
       const piece = Math.min(
         kernel.mostColumns,

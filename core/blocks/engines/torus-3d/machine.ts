@@ -266,13 +266,14 @@ export class TorusMachine implements Machine {
   private roll(values: Store, axis: number): void {
     const { spare } = this
     const { size } = this.torus
-    const stride = size ** (K - axis)
+    const stride = axis === K ? 1 : axis === J ? size : size * size
     const moved = (size - 1) * stride
-    for (let first = 0; first < values.length; first += size * stride) {
-      for (let at = 0; at < stride; at++) spare[at] = values[first + at]
-      values.copyWithin(first, first + stride, first + stride + moved)
-      for (let at = 0; at < stride; at++) values[first + moved + at] = spare[at]
-    }
+    // The first elements of each ring go round to its end, over what the shift has brought from the next ring.
+    for (let first = 0, kept = 0; first < values.length; first += size * stride)
+      for (let at = 0; at < stride; at++) spare[kept++] = values[first + at]
+    values.copyWithin(0, stride)
+    for (let first = moved, kept = 0; first < values.length; first += size * stride)
+      for (let at = 0; at < stride; at++) values[first + at] = spare[kept++]
     this.tally.activity.link += values.length
   }
 

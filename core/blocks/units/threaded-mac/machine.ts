@@ -43,7 +43,7 @@ class Stages {
   private readonly words: Store[]
 
   constructor(stages: number, formats: NumberFormat[]) {
-    const line = new DelayLine(1, stages - 1)
+    const line = new DelayLine(1, stages - 1, 'in order')
     this.last = stages - 1
     this.line = line
     this.pairs = line.carry(new Float64Array(line.length), EMPTY)

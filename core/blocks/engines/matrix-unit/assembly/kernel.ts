@@ -1,4 +1,13 @@
-// AssemblyScript. The integer accumulators of cells.ts, eight cells at a time. kernel.ts lays out the memory.
+// AssemblyScript. The accumulators of cells.ts. They go from the last cell back, so that each reads the sum above it
+// before that changes. A row of zeros precedes the sums.
+import { sweep } from '../../../kit/simd/assembly/parts/unit'
+
+export let size = 0
+export let right: usize = 0
+
+export function accumulateFloats(left: usize, sums: usize): void {
+  sweep(left, right, sums - 4 * size, sums, (size * size + 3) & ~3)
+}
 
 function lowNibbles(bytes: v128): v128 {
   return i16x8.shr_s(i16x8.shl(bytes, 12), 12)
@@ -8,12 +17,12 @@ function wrapped(sums: v128): v128 {
   return i32x4.shr_s(i32x4.shl(sums, 8), 8)
 }
 
-/** From the last cell back, so that each reads the sum above it before that changes. A row of zeros precedes `sums`. */
-export function accumulate(left: usize, right: usize, sums: usize, size: i32, isSplit: bool): void {
+export function accumulateIntegers(left: usize, sums: usize, isSplit: bool): void {
+  const held = right
   const above = sums - <usize>(size << 2)
   for (let cell = (size * size - 1) & ~7; cell >= 0; cell -= 8) {
     const x = v128.load8x8_s(left + cell)
-    const y = v128.load8x8_s(right + cell)
+    const y = v128.load8x8_s(held + cell)
     const products = isSplit
       ? i16x8.add(i16x8.mul(lowNibbles(x), lowNibbles(y)), i16x8.mul(i16x8.shr_s(x, 4), i16x8.shr_s(y, 4)))
       : i16x8.mul(x, y)

@@ -1,10 +1,10 @@
 // AssemblyScript. The registers of machine.ts, stepped with WebAssembly SIMD over a window of cycles.
 // kernel.ts lays out the memory, and edges.ts says which words `enter` the feeds and `leave` them.
 
-import { addSum, FP64, INT8, kind, sweep } from './parts/arithmetic'
+import { add, sweep } from '../../../kit/simd/assembly/parts/unit'
 
-export { setArithmetic, setNarrowFormat } from './parts/arithmetic'
-
+/** Of an operand in a register. Sums have 4 bytes, or 8 where operands do. */
+let operandWidth = 0
 let rows = 0
 let cols = 0
 let pairs = 0
@@ -23,7 +23,8 @@ let leftFeed: usize = 0
 let topFeed: usize = 0
 let leaving: usize = 0
 
-export function setArray(r: i32, c: i32, stages: i32, os: bool, overlapped: bool): void {
+export function setArray(r: i32, c: i32, stages: i32, os: bool, overlapped: bool, width: i32): void {
+  operandWidth = width
   rows = r
   cols = c
   pairs = stages - 1
@@ -48,8 +49,8 @@ export function setMemory(s: usize, l: usize, t: usize, b: usize, lf: usize, tf:
 }
 
 export function run(first: f64, length: i32): void {
-  if (kind === INT8) steps<i16, i32>(i64(first), length)
-  else if (kind < FP64) steps<i32, i32>(i64(first), length)
+  if (operandWidth === 2) steps<i16, i32>(i64(first), length)
+  else if (operandWidth === 4) steps<i32, i32>(i64(first), length)
   else steps<i64, i64>(i64(first), length)
 }
 
@@ -184,17 +185,26 @@ function strideOf(table: usize): i32 {
 }
 
 function gather(feed: usize, at: i32, pace: i32, data: usize, base: i32, table: usize, count: i32): void {
-  if (kind === INT8) copyWords<i8, i16>(feed + 2 * at, 2 * pace, data + base, table, count)
-  else if (kind < FP64) copyWords<i32, i32>(feed + 4 * at, 4 * pace, data + 4 * base, table, count)
+  if (operandWidth === 2) copyWords<i8, i16>(feed + 2 * at, 2 * pace, data + base, table, count)
+  else if (operandWidth === 4) copyWords<i32, i32>(feed + 4 * at, 4 * pace, data + 4 * base, table, count)
   else copyWords<i64, i64>(feed + 8 * at, 8 * pace, data + 8 * base, table, count)
 }
 
 function copyWords<Stored, Operand>(to: usize, pace: usize, from: usize, table: usize, count: i32): void {
-  for (const end = table + 4 * count; table < end; table += 4, to += pace)
+  for (const end = table + 4 * (count & ~3); table < end; table += 16, to += 4 * pace) {
+    store<Operand>(to, load<Stored>(from + load<usize>(table) * sizeof<Stored>()))
+    store<Operand>(to + pace, load<Stored>(from + load<usize>(table, 4) * sizeof<Stored>()))
+    store<Operand>(to + 2 * pace, load<Stored>(from + load<usize>(table, 8) * sizeof<Stored>()))
+    store<Operand>(to + 3 * pace, load<Stored>(from + load<usize>(table, 12) * sizeof<Stored>()))
+  }
+  for (const end = table + 4 * (count & 3); table < end; table += 4, to += pace)
     store<Operand>(to, load<Stored>(from + load<usize>(table) * sizeof<Stored>()))
 }
 
-/** The sums that left in the window are written, or added, to a block of [word][lane] that is `width` wide. */
+/**
+ * The sums that left in the window are written, or added, to a block that is `width` wide. Word w of lane l lies in its
+ * line w + l, so those of one cycle lie together. The adders take whole lines, whose other places hold no sum.
+ */
 export function leave(
   block: usize,
   width: i32,
@@ -204,21 +214,18 @@ export function leave(
   length: i32,
   isAdded: bool,
 ): i32 {
-  const bytes = kind < FP64 ? 4 : 8
-  const pace = (cols + 1) * bytes
-  const end = min(words, length - start)
+  const bytes = max(4, operandWidth)
+  const firstLine = max(0, -start)
+  const endLine = min(words + lanes - 1, length - start)
+  let from = leaving + (start + firstLine) * cols * bytes
+  let to = block + firstLine * width * bytes
+  if (isAdded && width === cols && firstLine < endLine) add(to, from, (endLine - firstLine) * width)
   let moved = 0
-  for (let word = max(0, 1 - lanes - start); word < end; word++) {
-    const first = max(0, -start - word)
-    const count = min(lanes, length - start - word) - first
-    let from = leaving + ((start + word + first) * cols + first) * bytes
-    let to = block + (word * width + first) * bytes
-    const last = to + count * bytes
-    if (!isAdded && bytes === 4) for (; to < last; to += 4, from += pace) store<i32>(to, load<i32>(from))
-    else if (!isAdded) for (; to < last; to += 8, from += pace) store<i64>(to, load<i64>(from))
-    else if (kind === INT8)
-      for (; to < last; to += 4, from += pace) store<i32>(to, load<i32>(to) + load<i32>(from))
-    else for (; to < last; to += bytes, from += pace) addSum(to, from)
+  for (let line = firstLine; line < endLine; line++, from += cols * bytes, to += width * bytes) {
+    const first = max(0, line - words + 1)
+    const count = min(lanes, line + 1) - first
+    if (!isAdded) copyRow(to + first * bytes, from + first * bytes, count * bytes)
+    else if (width !== cols) add(to, from, width)
     moved += count
   }
   return moved

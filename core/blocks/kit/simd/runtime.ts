@@ -1,0 +1,69 @@
+/** The WebAssembly memory of a thread, in which the kernels of all engines step, and the arithmetic that they share. */
+import { greatestFloat, integerRange, leastNormal } from '../../../numeric/format.ts'
+import { productShift } from '../../../numeric/multiply-add.ts'
+import { instantiate as instantiateArithmetic } from './arithmetic.generated.ts'
+import { instantiate as instantiateFused } from './fused.generated.ts'
+import { ThreadKernel } from './thread-kernel.ts'
+import { ADDERS, type Variant } from './variants.ts'
+
+/** A kernel's own source names the arguments. */
+export type Functions<Name extends string> = Record<Name, (...args: (number | boolean)[]) => number>
+export type Instantiate = <Exports>(imports: WebAssembly.Imports) => Exports
+
+type Sweep = Variant['sweep']
+type Arithmetic = Functions<Sweep | (typeof ADDERS)[Sweep] | 'setIntegerFormat' | 'setNarrowFormat'>
+
+/** The sweeps that the processor's own fused multiply-add can do, if WebAssembly reaches one here. */
+function nativeSweeps(memory: WebAssembly.Memory): Partial<Functions<Sweep>> {
+  try {
+    const fused = instantiateFused<Functions<'roundsOnce' | 'fusedSingles' | 'fusedDoubles'>>({
+      env: { memory },
+    })
+    return fused.roundsOnce(2 ** -30, 2 ** -13) ? fused : {}
+  } catch (error) {
+    if (error instanceof WebAssembly.CompileError) return {}
+    throw error
+  }
+}
+
+export class Runtime {
+  readonly memory = new WebAssembly.Memory({ initial: 0 })
+  private readonly arithmetic = instantiateArithmetic<Arithmetic>({ env: { memory: this.memory } })
+  private readonly native: Partial<Functions<Sweep>>
+  private readonly kernels = new Map<Instantiate, Partial<Record<Sweep, unknown>>>()
+
+  constructor(mayFuseNatively = true) {
+    this.native = mayFuseNatively ? nativeSweeps(this.memory) : {}
+  }
+
+  /** The functions of assembly/parts/unit.ts. They keep this variant's format until the next call. */
+  unit({ numerics, sweep }: Variant): Functions<'sweep' | 'add'> {
+    const { arithmetic } = this
+    const { accumulator } = numerics
+    if (accumulator.kind === 'integer') {
+      const range = integerRange(accumulator).map(Number)
+      arithmetic.setIntegerFormat(accumulator.bits, productShift(numerics), ...range)
+    } else {
+      const { mantissaBits, hasInfinity } = accumulator
+      const overflow = hasInfinity ? Infinity : NaN
+      arithmetic.setNarrowFormat(mantissaBits, leastNormal(accumulator), greatestFloat(accumulator), overflow)
+    }
+    return { sweep: this.native[sweep] ?? arithmetic[sweep], add: arithmetic[ADDERS[sweep]] }
+  }
+
+  /** An engine's kernel, on this memory and with this unit. */
+  link<Exports>(instantiate: Instantiate, variant: Variant): Exports {
+    const unit = this.unit(variant)
+    const bySweep = this.kernels.get(instantiate) ?? {}
+    this.kernels.set(instantiate, bySweep)
+    bySweep[variant.sweep] ??= instantiate({ env: { memory: this.memory }, unit })
+    return bySweep[variant.sweep] as Exports
+  }
+}
+
+const RUNTIME = new ThreadKernel(() => new Runtime())
+
+/** This thread's, with at least so much memory. Whatever was stepping in it must not go on. */
+export function takeRuntime(bytes: number): Runtime {
+  return RUNTIME.take(bytes)
+}
