@@ -89,6 +89,7 @@ function inDigits(op: Op<GemmSpec>, digits: Digits, planOf: (op: Op) => Plan): P
     machine: (operands) => new DigitMachine(plan.machine(digitsOf(operands, digits)), operands, digits),
     tuned: tuned && {
       ...tuned,
+      machine: undefined,
       step(operands, ...rest) {
         const counts = tuned.step(digitsOf(operands, digits), ...rest)
         return { ...counts, macs: counts.macs / digits.count }
