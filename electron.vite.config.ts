@@ -7,6 +7,10 @@ const at = (path: string): string => resolve(import.meta.dirname, path)
 export default defineConfig({
   main: {
     build: {
+      // Every thread of every command loads these, and reading their hundred files takes longer than most estimates.
+      externalizeDeps: {
+        exclude: ['chardet', 'commander', 'fast-png', 'fflate', 'flatqueue', 'protobufjs', 'yaml'],
+      },
       rolldownOptions: {
         input: {
           desktop: at('main/desktop/index.ts'),

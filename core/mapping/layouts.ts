@@ -7,7 +7,7 @@ import type { Mapped, Task } from './step.ts'
 import { blockOf } from './tiles/layout.ts'
 import { predict } from './tiles/predict.ts'
 import { FIRST, RESULT } from './tiles/tiling.ts'
-import { altered, type Site } from './tiles/site.ts'
+import { laidOut } from './tiles/site.ts'
 
 /** An op that another's layout slows by this much is mapped again for it. */
 const WORTH_MAPPING_AGAIN = 1.05
@@ -18,10 +18,6 @@ export function isAddressed({ site: { paths, tolls } }: Mapped, tensor: number):
 
 export function layoutOf({ site, solution }: Mapped, tensor: number): number {
   return site.layouts[tensor] ?? blockOf(solution.tiled.cuts, tensor)
-}
-
-function laidOut(site: Site, layouts: Site['layouts']): Site {
-  return altered(site, layouts.join(), { layouts })
 }
 
 function withLayout(mapped: Mapped, tensor: number, block: number): Mapped {

@@ -14,9 +14,15 @@ import { place } from './placement.ts'
 import { Solver } from './solver.ts'
 import type { Step } from './step.ts'
 import { settleLayouts } from './layouts.ts'
+import { takeOver, type HandedMapping } from './handed.ts'
 
-/** Undefined where `problems` has an error. */
-export function mapWorkload(system: System, workload: Workload, problems: Problems): Step[] | undefined {
+/** Undefined where `problems` has an error. `handed` are the ops' mappings, where another thread has found them. */
+export function mapWorkload(
+  system: System,
+  workload: Workload,
+  problems: Problems,
+  handed?: (HandedMapping | undefined)[],
+): Step[] | undefined {
   const { ops, isNetwork } = workload
   const { pins, assign, isMapped } = system.mapping
   const solver = new Solver(system)
@@ -52,7 +58,10 @@ export function mapWorkload(system: System, workload: Workload, problems: Proble
   const mappings = problems.attempt(
     'mapping',
     () => ({}),
-    () => settleLayouts(tasks, place(solver, system, tasks, lifetimesOf(tasks, edges)), edges),
+    () =>
+      handed
+        ? takeOver(solver, system, tasks, handed)
+        : settleLayouts(tasks, place(solver, system, tasks, lifetimesOf(tasks, edges)), edges),
   )
   if (!mappings) return undefined
   return assignments.map(({ op, block, plan }, at): Step => ({

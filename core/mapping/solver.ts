@@ -158,7 +158,7 @@ export class Solver {
     return station.courseOf(ports, homes, fusion?.isPreloaded ?? false)
   }
 
-  private siteOf(task: Task, placing: Placing): Site {
+  siteOf(task: Task, placing: Placing): Site {
     const { station, wordBytes, goal } = task
     const { paths, preload, latencyCycles, timing } = this.courseOf(task, placing)
     const { levels } = station.hierarchy

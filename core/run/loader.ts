@@ -26,6 +26,7 @@ import type { Op } from '../workload/op.ts'
 import { readOps } from '../workload/workload.ts'
 import { inferenceOf, SAMPLE_ENTRIES } from './given-samples.ts'
 import { hasVectorUnit, listDecoder, listNetwork, readConfig, type Listed } from './given-workload.ts'
+import type { HandedMapping } from '../mapping/handed.ts'
 
 /** The files that a design names. `beside` is the file in which the name is written. Each throws a Refusal. */
 export interface Files {
@@ -83,13 +84,14 @@ export class Loader {
   }
 
   /** Throws an InputError with every error that it found. */
-  job(source: DesignSource): Job {
-    const { job, problems } = this.load(source)
+  job(source: DesignSource, handed?: (HandedMapping | undefined)[]): Job {
+    const { job, problems } = this.load(source, handed)
     if (!job) throw new InputError(problems.filter(({ severity }) => severity === 'error'))
     return job
   }
 
-  load(source: DesignSource): Loaded {
+  /** `handed` are the mappings that another thread has found for the same source. */
+  load(source: DesignSource, handed?: (HandedMapping | undefined)[]): Loaded {
     const key = `${source.file}\n${source.text}`
     const parsed = this.designs.get(key) ?? remember(this.designs, key, parseDesign(source.text, source.file))
     const design = applySettings(parsed, source.settings)
@@ -100,7 +102,7 @@ export class Loader {
     // A text that cannot be read has no entries, and so seems to lack a workload.
     if (parsed.fields.size > 0) problems.list.push(...(workload?.warnings ?? []))
     const steps =
-      system && workload && !problems.hasErrors ? mapWorkload(system, workload, problems) : undefined
+      system && workload && !problems.hasErrors ? mapWorkload(system, workload, problems, handed) : undefined
     const job = system && workload && steps && { design, system, workload, steps, warnings: problems.list }
     // Errors come first, and these would only stand in their way.
     if (job) warnOfDoubts(design, problems)

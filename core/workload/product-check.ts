@@ -85,7 +85,8 @@ export function checkSums(
     return { ...comparison.verdict(sumMethod(reference, k)), warnings: sumWarnings(reference, k) }
   }
   const random = new Random(groups * m * n * k, 'check')
-  const [row, column] = [lineFor(numerics, k), lineFor(numerics, k)]
+  const row = lineFor(numerics, k)
+  const column = lineFor(numerics, k)
   const compareOne = (group: number, i: number, j: number): void => {
     terms.row(group, i, row)
     terms.column(group, j, column, 0)
@@ -163,6 +164,7 @@ function* suspectRows(
   const { m, n, k, sumStride } = terms
   const { kind, rounds } = projection
   const dot = kind === 'modular' ? modularDot : plainDot
+  const mix = kind === 'modular' ? modularMix : plainMix
   const draw = (round: number): number => {
     if (projection.kind === 'exact') return random.integer(1, projection.greatestWeight)
     // Odd weights in the first round, so that no single wrong value can hide.
@@ -177,19 +179,14 @@ function* suspectRows(
   for (let j = 0; j < n; j++) {
     terms.column(group, j, line, 0)
     for (const span of kind === 'runs' ? [spans[Math.floor(j / FLOAT_RUN)]] : spans) {
-      const { mixed } = span
-      const weight = span.weights[j - span.first]
-      if (kind === 'modular')
-        for (let p = 0; p < k; p++) mixed[p] = (mixed[p] + Math.imul(weight, line[p])) | 0
-      else for (let p = 0; p < k; p++) mixed[p] += weight * line[p]
+      mix(span.mixed, line, span.weights[j - span.first])
       if (kind === 'runs') span.norms += Math.sqrt(plainDot(line, line, 0))
     }
   }
   const found = new Float64Array(n)
-  const data = sums.data
   for (let i = 0; i < m; i++) {
     terms.row(group, i, line)
-    for (let j = 0, at = terms.sumIndex(group, i); j < n; j++, at += sumStride) found[j] = Number(data[at])
+    gather(found, sums.data, terms.sumIndex(group, i), sumStride)
     // By Cauchy and Schwarz, Σ|a·b| is at most ‖a‖·‖b‖.
     const rowBound = kind === 'runs' ? reference.relativeBound(k + 1) * Math.sqrt(plainDot(line, line, 0)) : 0
     for (const { first, weights, mixed, norms } of spans) {
@@ -200,6 +197,18 @@ function* suspectRows(
       break
     }
   }
+}
+
+function gather(into: Float64Array, data: Store, first: number, stride: number): void {
+  for (let j = 0; j < into.length; j++) into[j] = Number(data[first + j * stride])
+}
+
+function plainMix(mixed: Float64Array, line: Float64Array, weight: number): void {
+  for (let p = 0; p < line.length; p++) mixed[p] += weight * line[p]
+}
+
+function modularMix(mixed: Float64Array, line: Float64Array, weight: number): void {
+  for (let p = 0; p < line.length; p++) mixed[p] = (mixed[p] + Math.imul(weight, line[p])) | 0
 }
 
 function plainDot(x: Float64Array, y: Float64Array, yStart: number): number {

@@ -12,6 +12,9 @@ export type Runner = <Name extends keyof Tasks>(
   ...args: Parameters<Tasks[Name]>
 ) => Promise<ReturnType<Tasks[Name]>>
 
+/** A thread's heap of new objects. Dead arrays of operands are freed only when that fills, so it is kept small. */
+const YOUNG_MB = 24
+
 /** Worker threads, which start when first needed. One that dies or is cancelled is replaced. */
 export class Pool {
   readonly threads: number
@@ -29,6 +32,7 @@ export class Pool {
         minThreads: 0,
         maxThreads: this.threads,
         idleTimeout: 60_000,
+        resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MB },
       })
       // A thread that dies with a task fails that task. One that dies idle is simply replaced.
       return piscina.on('error', () => undefined)

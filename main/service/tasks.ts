@@ -18,6 +18,7 @@ import type { Tensors } from '../../core/workload/op.ts'
 import type { PackedRun } from '../../db/packing.ts'
 import { DiskFiles, loaderFor, type Loading } from './design-files.ts'
 import { packRun } from './recipes.ts'
+import type { HandedMapping } from '../../core/mapping/handed.ts'
 
 /** `id` is new for each request. A thread keeps what it has loaded for as long as it stays the same. */
 interface Request extends Loading {
@@ -27,6 +28,8 @@ interface Request extends Loading {
 
 export interface SimulationRequest extends Request {
   source: DesignSource
+  /** For each op. */
+  mappings: (HandedMapping | undefined)[]
   outputs: boolean
   tensors: boolean
   elementSteps?: number
@@ -65,7 +68,7 @@ function simulationOf(request: SimulationRequest): {
 } {
   const { source, seed, outputs, tensors, elementSteps, stepped } = request
   const known = loadedFor(request)
-  const job = (known.job ??= known.loader.job(source))
+  const job = (known.job ??= known.loader.job(source, request.mappings))
   const progress = (cycles: number): void => void Atomics.add(stepped, 0, BigInt(cycles))
   return {
     job,

@@ -8,6 +8,7 @@ import { isWhole, mostCyclesOf, turnsOf, workOf } from '../../core/sim/work.ts'
 import type { Pool, Runner } from './pool.ts'
 import type { Control } from './requests.ts'
 import type { SimulationRequest } from './tasks.ts'
+import { handOver } from '../../core/mapping/handed.ts'
 
 const PROGRESS_MS = 100
 /** Less weighted work than this is not worth a task of its own. */
@@ -25,10 +26,11 @@ interface Piece {
 export async function stepOnThreads(
   pool: Pool,
   job: Job,
-  given: Omit<SimulationRequest, 'stepped'>,
+  given: Omit<SimulationRequest, 'stepped' | 'mappings'>,
   { signal, onProgress }: Control,
 ): Promise<Stepped[]> {
-  const request = { ...given, stepped: new BigInt64Array(new SharedArrayBuffer(8)) }
+  const mappings = job.steps.map(({ mapped }) => mapped && handOver(mapped))
+  const request = { ...given, mappings, stepped: new BigInt64Array(new SharedArrayBuffer(8)) }
   const total = job.steps.reduce(
     (sum, step) => sum + mostCyclesOf(step, given.elementSteps) * turnsOf(job, step),
     0,

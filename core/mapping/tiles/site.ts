@@ -70,6 +70,10 @@ export function altered(
   return { paths, tolls, roomBytes, wordBytes, latencyCycles, preload, layouts, engineSpeed, goal, timing }
 }
 
+export function laidOut(site: Site, layouts: Site['layouts']): Site {
+  return altered(site, layouts.join(), { layouts })
+}
+
 /** Less is better. */
 export function scoreOf(
   { objective, leakageJoulesPerCycle, tieWeight }: Goal,

@@ -51,7 +51,10 @@ export class Addresses {
     const { nest } = this.task.tiler
     const tensor = moved === FIRST ? nest.first : nest.result
     const before = tile.ranges.map(({ start }, loop) => ({ start: tile.block[loop].start, end: start }))
-    const places = placesIn(tensor, tile.ranges).map((own, axis) => {
+    const places = placesIn(tensor, tile.ranges).map((stretches, axis) => {
+      const own = stretches.flatMap(({ start, end }) =>
+        Array.from({ length: end - start }, (_, at) => start + at),
+      )
       const { loop, window } = tensor.axes[axis]
       if (!isHaloHeld || !window || loop === undefined || before[loop].end === before[loop].start) return own
       const { end } = boxOf(tensor, tile.ranges.with(loop, before[loop]))[axis]

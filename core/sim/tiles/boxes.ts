@@ -25,94 +25,90 @@ export function isSameBox(x: Range[], y: Range[]): boolean {
   return x.every(({ start, end }, axis) => start === y[axis].start && end === y[axis].end)
 }
 
-/** Along each axis of a tensor, every place that the ranges read, found by sliding the window over them. */
-export function placesIn(tensor: NestTensor, ranges: Range[]): number[][] {
+/** Along each axis of a tensor, the stretches of places that the ranges read, found by sliding the window over them. */
+export function placesIn(tensor: NestTensor, ranges: Range[]): Range[][] {
   const box = boxOf(tensor, ranges)
   return tensor.axes.map(({ loop, window, pool = 1 }, axis) => {
+    if (!window || loop === undefined) return [box[axis]]
     const { start, end } = box[axis]
-    const places: number[] = []
-    if (!window || loop === undefined) {
-      for (let place = start; place < end; place++) places.push(place)
-      return places
-    }
-    const isRead = new Uint8Array(end - start)
+    const isRead = new Array<boolean>(end - start).fill(false)
     const outputs = windowsIn(window, pool, ranges[loop])
     for (let output = outputs.start; output < outputs.end; output++) {
       for (let tap = 0; tap < window.kernel; tap++) {
         const place = output * window.stride + tap * window.dilation - window.before
-        if (place >= start && place < end) isRead[place - start] = 1
+        if (place >= start && place < end) isRead[place - start] = true
       }
     }
-    for (let place = start; place < end; place++) if (isRead[place - start]) places.push(place)
-    return places
+    const stretches: Range[] = []
+    for (let place = start; place < end; place++) {
+      if (!isRead[place - start]) continue
+      if (place > start && isRead[place - start - 1]) stretches[stretches.length - 1].end++
+      else stretches.push({ start: place, end: place + 1 })
+    }
+    return stretches
   })
 }
 
-/** The address of each word in a box is that of its line plus that of its place in the line. */
-interface Addresses {
-  lines: Int32Array
-  places: Int32Array
-}
-
-/** A line has at least this many words where the box allows, so that the copying loop is not all overhead. */
-const LEAST_LINE = 48
-
-function addressesOf(places: number[][], box: Range[]): Addresses {
-  let split = places.length
-  for (let words = 1; split > 0 && words < LEAST_LINE;) words *= places[--split].length
-  const strides = box.map(() => 1)
-  for (let axis = box.length - 1; axis > 0; axis--)
-    strides[axis - 1] = strides[axis] * (box[axis].end - box[axis].start)
-  const table = (from: number, to: number): Int32Array => {
-    let length = 1
-    for (let axis = from; axis < to; axis++) length *= places[axis].length
-    const addresses = new Int32Array(length)
-    for (let axis = to - 1, filled = 1; axis >= from && length > 0; filled *= places[axis--].length) {
-      // From the back, so that the first stretch, which the others copy, changes last.
-      for (let at = places[axis].length - 1; at >= 0; at--) {
-        const offset = (places[axis][at] - box[axis].start) * strides[axis]
-        for (let inner = 0; inner < filled; inner++)
-          addresses[at * filled + inner] = addresses[inner] + offset
-      }
-    }
-    return addresses
-  }
-  return { lines: table(0, split), places: table(split, places.length) }
-}
+/** Fewer words than these are copied one by one, since a view of them would take longer to make. */
+const LONG_LINE = 64
 
 /** Copies the words at some places from one box to another. With `isThere`, only those that it lacks; gives their number. */
-export function copyWords(places: number[][], from: Boxed, to: Boxed, isThere?: Uint8Array): number {
-  const { lines: fromLines, places: fromPlaces } = addressesOf(places, from.box)
-  const { lines: toLines, places: toPlaces } = addressesOf(places, to.box)
-  const source = from.data
-  const target = to.data
-  const { length } = fromPlaces
-  const isSolid =
-    length >= LEAST_LINE && [fromPlaces, toPlaces].every((line) => line[length - 1] - line[0] === length - 1)
+export function copyWords(places: Range[][], from: Boxed, to: Boxed, isThere?: Uint8Array): number {
+  const fromStrides = stridesOf(from.box)
+  const toStrides = stridesOf(to.box)
+  const fills = (stretches: Range[], { start, end }: Range): boolean =>
+    stretches.length === 1 && stretches[0].start === start && stretches[0].end === end
+  // The axes inside this one are whole in both boxes, so each of its stretches is one line of words.
+  let line = places.length - 1
+  while (line > 0 && fills(places[line], from.box[line]) && fills(places[line], to.box[line])) line--
+  const copyAlong = (axis: number, source: number, target: number): number => {
+    const fromStride = fromStrides[axis]
+    const toStride = toStrides[axis]
+    let copied = 0
+    for (const { start, end } of places[axis]) {
+      const first = source + (start - from.box[axis].start) * fromStride
+      const into = target + (start - to.box[axis].start) * toStride
+      if (axis === line)
+        copied += copyLine(from.data, first, to.data, into, (end - start) * fromStride, isThere)
+      else
+        for (let place = 0; place < end - start; place++)
+          copied += copyAlong(axis + 1, first + place * fromStride, into + place * toStride)
+    }
+    return copied
+  }
+  return copyAlong(0, 0, 0)
+}
+
+function stridesOf(box: Range[]): number[] {
+  const strides = new Array<number>(box.length).fill(1)
+  for (let axis = box.length - 1; axis > 0; axis--)
+    strides[axis - 1] = strides[axis] * (box[axis].end - box[axis].start)
+  return strides
+}
+
+function copyLine(
+  source: Store,
+  first: number,
+  target: Store,
+  into: number,
+  length: number,
+  isThere?: Uint8Array,
+): number {
+  if (length >= LONG_LINE && !isThere?.subarray(into, into + length).includes(1)) {
+    target.set(source.subarray(first, first + length), into)
+    isThere?.fill(1, into, into + length)
+    return length
+  }
+  if (!isThere) {
+    for (let at = 0; at < length; at++) target[into + at] = source[first + at]
+    return length
+  }
   let copied = 0
-  for (let line = 0; line < fromLines.length; line++) {
-    const start = fromLines[line]
-    const end = toLines[line]
-    const first = end + toPlaces[0]
-    if (isSolid && !isThere?.subarray(first, first + length).includes(1)) {
-      target.set(source.subarray(start + fromPlaces[0], start + fromPlaces[0] + length), first)
-      isThere?.fill(1, first, first + length)
-      copied += length
-      continue
-    }
-    if (!isThere) {
-      copied += length
-      for (let at = 0; at < fromPlaces.length; at++)
-        target[end + toPlaces[at]] = source[start + fromPlaces[at]]
-      continue
-    }
-    for (let at = 0; at < fromPlaces.length; at++) {
-      const address = end + toPlaces[at]
-      if (isThere[address]) continue
-      target[address] = source[start + fromPlaces[at]]
-      isThere[address] = 1
-      copied++
-    }
+  for (let at = 0; at < length; at++) {
+    if (isThere[into + at]) continue
+    target[into + at] = source[first + at]
+    isThere[into + at] = 1
+    copied++
   }
   return copied
 }

@@ -2,7 +2,7 @@
 import type { Warning } from '../../base/flags.ts'
 import type { Stats } from '../../base/result.ts'
 import type { Plan } from '../../blocks/block.ts'
-import { addCounts, zeroCounts, type Counts } from '../../blocks/schedule.ts'
+import { addScaled, zeroCounts, type Counts } from '../../blocks/schedule.ts'
 import { planOn } from '../../mapping/assign.ts'
 import type { Task } from '../../mapping/step.ts'
 import { partOf } from '../../mapping/tiles/engine-costs.ts'
@@ -25,7 +25,7 @@ export interface Worked {
 }
 
 export class TileEngine {
-  counts: Counts = zeroCounts()
+  readonly counts: Counts = zeroCounts()
   readonly stats: Stats = {}
   readonly warnings: Warning[] = []
   private readonly task: Task
@@ -91,7 +91,7 @@ export class TileEngine {
 
   /** A machine's own stats are counts, so those of the tiles add up. */
   private note(counts: Counts, { stats = {}, warnings = [] }: Outcome): void {
-    this.counts = addCounts(this.counts, counts)
+    addScaled(this.counts, counts, 1)
     for (const [name, value] of Object.entries(stats)) {
       const before = this.stats[name]
       this.stats[name] = typeof before === 'number' && typeof value === 'number' ? before + value : value

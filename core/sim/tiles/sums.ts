@@ -2,7 +2,7 @@
 import { RunFailure } from '../../base/problems.ts'
 import { K } from '../../mapping/tiles/tiling.ts'
 import type { Arithmetic } from '../../numeric/arithmetic.ts'
-import type { Tensor } from '../../numeric/tensor.ts'
+import type { Store, Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type Nest, type NestTensor } from '../../workload/nest.ts'
 import type { Move } from '../timeline.ts'
 import { copyWords, placesIn, volumeOf, wholeBox, type Boxed } from './boxes.ts'
@@ -32,6 +32,7 @@ export class Sums {
   private readonly way: Way
   private readonly widths: Widths
   private readonly add: () => Arithmetic['add']
+  private adder: Arithmetic['add'] | undefined
   private readonly rooms: Rooms
   /** The home's level where that is a buffer, in which unfinished sums take room. */
   private readonly keptIn: number | undefined
@@ -96,10 +97,7 @@ export class Sums {
     const piece = this.pieces.get(key)
     if (piece?.stop !== 0 || piece.arrival > now * (1 + 1e-12))
       throw new RunFailure(`in cycle ${Math.floor(now)} the engine adds to sums that have not come back`)
-    const add = this.add()
-    const sums = piece.data
-    const more = made.data
-    for (let at = 0; at < sums.length; at++) sums[at] = add(sums[at], more[at])
+    addInto(piece.data, made.data, (this.adder ??= this.add()))
   }
 
   store(tile: Tile): Move[] {
@@ -134,4 +132,8 @@ export class Sums {
     if (level !== undefined) this.rooms.take(level, this.nest.result.name, bytes - piece.bytes)
     piece.bytes = bytes
   }
+}
+
+function addInto(sums: Store, more: Store, add: Arithmetic['add']): void {
+  for (let at = 0; at < sums.length; at++) sums[at] = add(sums[at], more[at])
 }

@@ -2,7 +2,7 @@ import type { Picture } from '../../base/result.ts'
 import type { Numerics } from '../../numeric/arithmetic.ts'
 import { isWide, toReal, type Scalar } from '../../numeric/format.ts'
 import { SumReference } from '../../numeric/sum-reference.ts'
-import { elementCount, type Tensor } from '../../numeric/tensor.ts'
+import { elementCount, numbers, type Tensor } from '../../numeric/tensor.ts'
 import { compare, sumMethod, sumWarnings, type Expected } from '../checks.ts'
 import { dense, type Check, type Outcome, type Tensors } from '../op.ts'
 import { picture } from '../picture.ts'
@@ -118,9 +118,13 @@ function termsOf(
   { batch, channels, filters, groups, rows, cols }: ConvSpec,
   operands: Tensors,
 ): ProductTerms {
-  const [input, weights] = [dense(operands, 'input').data, dense(operands, 'weights').data]
-  const [depth, n, pixels] = [channels / groups, filters / groups, rows.outputs * cols.outputs]
-  const [taps, plane] = [rows.kernel * cols.kernel, rows.size * cols.size]
+  const input = dense(operands, 'input').data
+  const weights = dense(operands, 'weights').data
+  const depth = channels / groups
+  const n = filters / groups
+  const pixels = rows.outputs * cols.outputs
+  const taps = rows.kernel * cols.kernel
+  const plane = rows.size * cols.size
   const k = depth * taps
   return {
     groups,
@@ -142,7 +146,9 @@ function termsOf(
       }
     },
     column(group, j, into, start) {
-      for (let p = 0, at = (group * n + j) * k; p < k; p++) into[start + p] = weights[at + p]
+      const first = (group * n + j) * k
+      if (into instanceof Float64Array) into.set(numbers(weights.subarray(first, first + k)), start)
+      else for (let p = 0; p < k; p++) into[start + p] = weights[first + p]
     },
     sumIndex: (group, i) => (Math.floor(i / pixels) * filters + group * n) * pixels + (i % pixels),
     sumStride: pixels,
