@@ -11,11 +11,15 @@ const withMemories = readFileSync(join(EXAMPLES_FOLDER, 'edge-16x16.yaml'), 'utf
 export const benchmark: Benchmark = function* () {
   const resnet = ['--workload', 'resnet18', '--set', 'array.rows+array.cols=32']
   const { seconds, peakBytes } = command(withMemories, ['run', ...resnet])
-  const byFolds = command(withMemories, ['run', ...resnet, '--set', 'mapping=none'])
   yield { label: 'ResNet-18 on 32×32: simulated, checked and saved', value: seconds, unit: 's' }
+  // SYSTOLE_BENCH_RELEASE may name a built checkout of release 0.1.0, which had only the engine's own folds.
+  const release = process.env.SYSTOLE_BENCH_RELEASE
+  const before = release
+    ? command(withMemories, ['run', ...resnet], 3, release)
+    : command(withMemories, ['run', ...resnet, '--set', 'mapping=none'])
   yield {
-    label: "through its buffers, against the engine's own folds",
-    value: seconds / byFolds.seconds,
+    label: `through its buffers, against ${release ? 'release 0.1.0' : "the engine's own folds"}`,
+    value: seconds / before.seconds,
     unit: '×',
     atMost: 1.5,
   }

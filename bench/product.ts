@@ -52,14 +52,14 @@ const REPORT_PEAK = `import { isMainThread } from 'node:worker_threads'
 if (isMainThread) process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`
 
 /** The built `systole` on a design, with a new database each time; the quickest of `tries`. */
-export function command(design: string, args: string[], tries = 3): Timed {
+export function command(design: string, args: string[], tries = 3, root = PACKAGE_ROOT): Timed {
   const runs = Array.from({ length: tries }, (): Timed => {
     const folder = mkdtempSync(join(tmpdir(), 'systole-bench-'))
     try {
       writeFileSync(join(folder, 'design.yaml'), design)
       const node = ['--import', `data:text/javascript,${encodeURIComponent(REPORT_PEAK)}`]
       const words = [
-        join(PACKAGE_ROOT, 'bin', 'systole.js'),
+        join(root, 'bin', 'systole.js'),
         args[0],
         'design.yaml',
         ...args.slice(1),

@@ -1,19 +1,21 @@
-/** Maps one fused chain: where the rows between its ops lie, how high its strips are, and whether its weights wait. */
+/** Maps one fused chain: where the rows between its ops lie, how it is cut into turns, and whether its weights wait. */
 import type { Level } from '../design/system.ts'
-import { fusionsOf, lineBytes, stripsOf } from './fusion.ts'
+import { columnLoopsOf, columnsOf, fusionsOf, lineBytes, stripsOf, type Part } from './fusion.ts'
 import { levelsBehind, type Lifetime } from './lifetimes.ts'
 import type { Solver } from './solver.ts'
-import type { Fusion, Mapped, Placing, Resident, Task } from './step.ts'
-import { ADDEND, FIRST, RESULT, SECOND } from './tiles/tiling.ts'
+import type { Mapped, Placing, Resident, Task } from './step.ts'
+import { ADDEND, FIRST, RESULT, SECOND, type Turns } from './tiles/tiling.ts'
 
-/** A chain with a buffer for each link, before it is cut into strips. */
+/** A chain with a buffer for each link, before it is cut into turns. */
 interface Laid {
   lines: Level[]
   placings: Placing[]
   least: number
+  /** The most promising first. */
+  trials: Trial[] | undefined
 }
 
-/** A chain in strips, with a bound on the score of each op, and their sum. */
+/** A chain in turns, alone in the buffers, with a bound on the score of each op, and their sum. */
 interface Trial {
   placings: Placing[]
   leasts: number[]
@@ -32,44 +34,54 @@ export class Chain {
   private readonly tasks: Task[]
   private readonly layings: Laid[] = []
 
-  /** `links` are the results between the ops, and `placings` where the other tensors lie. */
-  constructor(solver: Solver, tasks: Task[], links: Lifetime[], placings: Placing[]) {
+  /** `links` are the results between the ops, and `homes` say for each op where its other tensors lie. */
+  constructor(solver: Solver, tasks: Task[], links: Lifetime[], homes: Placing['homes'][]) {
     this.solver = solver
     this.tasks = tasks
-    const depth = Math.max(...links.map(({ homes }) => homes.length))
+    const depth = Math.max(...links.map((link) => link.homes.length))
     for (let choice = 0; choice < depth; choice++) {
       const lines = links.map(
-        ({ homes }, at) => tasks[at].pin?.keep ?? homes[Math.min(choice, homes.length - 1)],
+        (link, at) => tasks[at].pin?.keep ?? link.homes[Math.min(choice, link.homes.length - 1)],
       )
-      const linked = placings.map(({ homes, residents }, at) => ({
-        homes: [at > 0 ? lines[at - 1] : homes[FIRST], homes[SECOND], lines[at] ?? homes[RESULT]],
-        residents,
+      const placings = homes.map((own, at) => ({
+        homes: [at > 0 ? lines[at - 1] : own[FIRST], own[SECOND], lines[at] ?? own[RESULT]],
+        residents: [],
       }))
-      this.layings.push({ lines, placings: linked, least: this.trialOf(linked).least })
+      this.layings.push({ lines, placings, least: this.trialOf(placings).least, trials: undefined })
     }
     this.least = Math.min(...this.layings.map(({ least }) => least))
   }
 
-  /** Its best mapping, if that scores less than `cutoff`. */
-  best(cutoff: number): MappedChain | undefined {
-    const trials = this.layings.flatMap((laid) => (laid.least < cutoff ? this.trialsOf(laid) : []))
+  /** Its best mapping beside what `others` have in the buffers, if that scores less than `cutoff`. */
+  best(others: Resident[], cutoff: number): MappedChain | undefined {
     let best: MappedChain | undefined
-    for (const trial of trials.sort((x, y) => x.least - y.least))
-      best = this.solve(trial, best?.score ?? cutoff) ?? best
+    for (const laid of this.layings.filter(({ least }) => least < cutoff)) {
+      for (const trial of (laid.trials ??= this.trialsOf(laid))) {
+        const limit = best?.score ?? cutoff
+        if (trial.least >= limit) break
+        best = this.solve(trial, others, limit) ?? best
+      }
+    }
     return best
   }
 
   private trialsOf(laid: Laid): Trial[] {
     const { tasks } = this
+    const loops = columnLoopsOf(tasks)
+    const crosswise = columnsOf(tasks, loops).map((sizes) =>
+      tasks.map((_, at) => loops && sizes && { loop: loops[at], sizes }),
+    )
     const trials: Trial[] = []
     for (const strips of stripsOf(tasks[tasks.length - 1])) {
-      const fusions = fusionsOf(tasks, strips)
+      const parts = fusionsOf(tasks, strips)
       for (const isPreloaded of [true, false]) {
-        const placings = this.inStrips(laid, fusions, isPreloaded)
-        if (placings) trials.push(this.trialOf(placings))
+        for (const columns of crosswise) {
+          const placings = this.inTurns(laid, parts, columns, isPreloaded)
+          if (placings) trials.push(this.trialOf(placings))
+        }
       }
     }
-    return trials
+    return trials.sort((x, y) => x.least - y.least)
   }
 
   private trialOf(placings: Placing[]): Trial {
@@ -78,45 +90,55 @@ export class Chain {
   }
 
   /** Undefined where it does not fit, or is not as pinned. */
-  private inStrips(
+  private inTurns(
     { lines, placings: bare }: Laid,
-    fusions: Omit<Fusion, 'isPreloaded'>[],
+    parts: Part[],
+    columns: Turns['columns'][],
     preloads: boolean,
   ): Placing[] | undefined {
     const { tasks } = this
-    const residents: Resident[] = [...bare[0].residents]
+    const residents: Resident[] = []
     const placings = tasks.map((task, at): Placing => {
       const { op, tiler, wordBytes } = task
       const { result, second } = tiler.nest
-      const rows = fusions[at + 1]?.input?.rows
+      const rows = parts[at + 1]?.input?.rows
       if (rows !== undefined)
         residents.push({
           level: lines[at],
           owner: op.name,
           tensor: result.name,
-          bytes: lineBytes(task, rows),
+          bytes: lineBytes(task, rows, columns[at]),
         })
       const level = preloads && !bare[at].homes[SECOND] ? outermostBuffer(task, SECOND) : undefined
       const bytes = tiler.words(SECOND) * wordBytes[SECOND] + tiler.words(ADDEND) * wordBytes[ADDEND]
       if (level && second) residents.push({ level, owner: op.name, tensor: second.name, bytes })
       const homes = level ? bare[at].homes.with(SECOND, level) : bare[at].homes
-      const { strips, into, input } = fusions[at]
-      return { homes, residents, fusion: { strips, into, input, isPreloaded: level !== undefined } }
+      const { strips, into, input } = parts[at]
+      return {
+        homes,
+        residents,
+        fusion: { strips, columns: columns[at], into, input, isPreloaded: level !== undefined },
+      }
     })
-    const taken = (level: Level): number =>
-      residents.reduce((all, one) => all + (one.level === level ? one.bytes : 0), 0)
-    const fits = residents.every(({ level }) => taken(level) <= level.block.hardware.capacityBytes)
     const isAsPinned = tasks.every(
       ({ pin }, at) => pin?.preload === undefined || pin.preload === placings[at].fusion?.isPreloaded,
     )
-    return fits && isAsPinned ? placings : undefined
+    return isAsPinned && fit(residents) ? placings : undefined
   }
 
-  private solve({ placings, leasts, least }: Trial, cutoff: number): MappedChain | undefined {
+  private solve(
+    { placings, leasts, least }: Trial,
+    others: Resident[],
+    cutoff: number,
+  ): MappedChain | undefined {
+    const residents = [...others, ...placings[0].residents]
+    if (!fit(residents)) return undefined
     let slack = cutoff - least
     const chain: MappedChain = { mapped: [], score: 0 }
     for (const [at, task] of this.tasks.entries()) {
-      const mapped = slack > 0 ? this.solver.solve(task, placings[at], leasts[at] + slack) : undefined
+      const { homes, fusion } = placings[at]
+      const mapped =
+        slack > 0 ? this.solver.solve(task, { homes, residents, fusion }, leasts[at] + slack) : undefined
       if (!mapped) return undefined
       const { score } = mapped.solution.prediction
       slack -= score - leasts[at]
@@ -125,6 +147,12 @@ export class Chain {
     }
     return chain
   }
+}
+
+function fit(residents: Resident[]): boolean {
+  const taken = (level: Level): number =>
+    residents.reduce((all, one) => all + (one.level === level ? one.bytes : 0), 0)
+  return residents.every(({ level }) => taken(level) <= level.block.hardware.capacityBytes)
 }
 
 function outermostBuffer(task: Task, tensor: number): Level | undefined {

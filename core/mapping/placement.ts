@@ -9,7 +9,7 @@ import { canFuse, LONGEST_CHAIN, longestChain } from './fusion.ts'
 import type { Lifetime } from './lifetimes.ts'
 import { nearestOf, State, type Move } from './shortest-path.ts'
 import type { Solver } from './solver.ts'
-import type { Mapped, Placing, Task } from './step.ts'
+import type { Mapped, Placing, Resident, Task } from './step.ts'
 import { RESULT } from './tiles/tiling.ts'
 
 /** Of the results that are alive at once, this many are decided one by one. The rest are all kept, or none is. */
@@ -46,7 +46,10 @@ class Placer {
   private readonly byMaker: Map<number, Lifetime>
   /** By the op at which their room is taken. Ops that run in parallel have no order, so that is the first. */
   private readonly born: Map<number, Lifetime[]>
+  /** For each op: whether it may be fused into the next. */
+  private readonly linked: boolean[]
   private readonly crowd = new Set<Lifetime>()
+  private readonly chains = new Map<string, Chain>()
   private failure: { at: number; task: Task; placing: Placing } | undefined
 
   constructor(solver: Solver, system: System, tasks: (Task | undefined)[], lifetimes: Lifetime[]) {
@@ -55,6 +58,7 @@ class Placer {
     this.tasks = tasks
     this.byMaker = new Map(lifetimes.map((lifetime) => [lifetime.maker, lifetime]))
     this.born = Map.groupBy(lifetimes, ({ maker }) => (system.parallel ? 0 : maker))
+    this.linked = tasks.map((_, maker) => this.isLinked(maker))
     let open: Lifetime[] = []
     for (const lifetime of lifetimes) {
       open = open.filter((other) => this.outlives(other, lifetime.maker))
@@ -75,7 +79,7 @@ class Placer {
     for (const last of tasks.keys()) {
       const next = new Map<string, Stage>()
       const born = this.born.get(last) ?? []
-      const longest = tasks[last]?.pin?.fuse ? 0 : longestChain(tasks[last])
+      const longest = tasks[last]?.pin?.fuse ? 0 : longestChain(tasks, last)
       for (let first = last; first > last - longest; first--) {
         for (const { kept: before, state: from } of stages[first]) {
           for (const kept of this.choices(before, born, keepsCrowd)) {
@@ -83,7 +87,7 @@ class Placer {
             if (move.least < Infinity) this.stageAfter(last, kept, next).state.add(move)
           }
         }
-        if (!this.isLinked(first - 1)) break
+        if (!this.linked[first - 1]) break
       }
       nearest = nearestOf([...next.values()].map(({ state }) => state))
       stages.push([...next.values()].filter(({ state }) => state.least < Infinity))
@@ -148,29 +152,39 @@ class Placer {
     return fuse === undefined ? this.system.mapping.fuse && keep !== null : fuse === to.op.name
   }
 
-  private placingOf(op: number, kept: Kept): Placing {
-    const placing: Placing = { homes: [undefined, undefined, undefined], residents: [] }
-    for (const [{ maker, readers, bytes }, level] of kept) {
-      const owner = this.tasks[maker]
-      if (owner)
-        placing.residents.push({ level, owner: owner.op.name, tensor: owner.tiler.nest.result.name, bytes })
-      if (maker === op) placing.homes[RESULT] = level
+  private homesOf(op: number, kept: Kept): Placing['homes'] {
+    const homes: Placing['homes'] = [undefined, undefined, undefined]
+    for (const [{ maker, readers }, level] of kept) {
+      if (maker === op) homes[RESULT] = level
       for (const reader of readers)
-        if (reader.op === op && reader.tensor !== undefined) placing.homes[reader.tensor] = level
+        if (reader.op === op && reader.tensor !== undefined) homes[reader.tensor] = level
     }
-    return placing
+    return homes
+  }
+
+  private residentsOf(kept: Kept): Resident[] {
+    const residents: Resident[] = []
+    for (const [{ maker, bytes }, level] of kept) {
+      const owner = this.tasks[maker]
+      if (owner) residents.push({ level, owner: owner.op.name, tensor: owner.tiler.nest.result.name, bytes })
+    }
+    return residents
   }
 
   private alone(from: State<Choice>, op: number, kept: Kept): Move<Choice> {
     const task = this.tasks[op]
     if (!task) return { from, least: 0, choose: () => ({ choice: [undefined], length: 0 }) }
-    const placing = this.placingOf(op, kept)
+    const homes = this.homesOf(op, kept)
     const weight = this.weightOf(op)
     return {
       from,
       // A pin may ask for tiles that the bound does not know of, and a lone move has no rival.
-      least: task.pin || this.byMaker.size === 0 ? 0 : weight * this.solver.leastScore(task, placing),
+      least:
+        task.pin || this.byMaker.size === 0
+          ? 0
+          : weight * this.solver.leastScore(task, { homes, residents: [] }),
       choose: (budget) => {
+        const placing = { homes, residents: this.residentsOf(kept) }
         const mapped = this.solver.solve(task, placing, budget / weight)
         if (!mapped && task.pin && budget === Infinity && op > (this.failure?.at ?? -1))
           this.failure = { at: op, task, placing }
@@ -180,18 +194,32 @@ class Placer {
   }
 
   private fused(from: State<Choice>, first: number, last: number, kept: Kept): Move<Choice> {
-    const tasks = this.tasks.slice(first, last + 1).filter((task) => task !== undefined)
-    const links = tasks.slice(0, -1).flatMap((_, at) => this.byMaker.get(first + at) ?? [])
-    const placings = tasks.map((_, at) => this.placingOf(first + at, kept))
-    const chain = new Chain(this.solver, tasks, links, placings)
+    const chain = this.chainOf(first, last, kept)
     const weight = this.weightOf(first)
     return {
       from,
       least: weight * chain.least,
-      choose(budget) {
-        const best = chain.best(budget / weight)
+      choose: (budget) => {
+        const best = chain.best(this.residentsOf(kept), budget / weight)
         return best && { choice: best.mapped, length: weight * best.score }
       },
     }
+  }
+
+  /** States that differ only in results which the chain does not touch share it. */
+  private chainOf(first: number, last: number, kept: Kept): Chain {
+    const isMember = (op: number): boolean => op >= first && op <= last
+    let key = `${first} ${last}`
+    for (const [{ maker, readers }, { block }] of kept)
+      if (isMember(maker) || readers.some(({ op, tensor }) => isMember(op) && tensor !== undefined))
+        key += `,${maker} ${block.id}`
+    let chain = this.chains.get(key)
+    if (!chain) {
+      const tasks = this.tasks.slice(first, last + 1).filter((task) => task !== undefined)
+      const links = tasks.slice(0, -1).flatMap((_, at) => this.byMaker.get(first + at) ?? [])
+      const homes = tasks.map((_, at) => this.homesOf(first + at, kept))
+      this.chains.set(key, (chain = new Chain(this.solver, tasks, links, homes)))
+    }
+    return chain
   }
 }

@@ -78,7 +78,7 @@ export class Solver {
 
   /** No mapping with this placing scores less. */
   leastScore(task: Task, placing: Placing): number {
-    return task.tiler.leastScore(this.siteOf(task, placing), placing.fusion?.strips)
+    return task.tiler.leastScore(this.keyOf(task, placing), placing.fusion, () => this.siteOf(task, placing))
   }
 
   /** The best mapping, if one fits and scores less than `cutoff`. */
@@ -154,6 +154,11 @@ export class Solver {
     }
   }
 
+  /** Equal for an op's sites that differ in room alone. */
+  private keyOf(task: Task, placing: Placing): string {
+    return `${this.courseOf(task, placing).key} ${task.wordBytes[RESULT]}`
+  }
+
   private courseOf({ station, ports }: Task, { homes, fusion }: Placing): Course {
     return station.courseOf(ports, homes, fusion?.isPreloaded ?? false)
   }
@@ -184,17 +189,18 @@ export class Solver {
 
   private solveAt(task: Task, placing: Placing, site: Site, cutoff: number): Solution | undefined {
     const { tiler, pin } = task
-    const key = `${this.courseOf(task, placing).key} ${site.wordBytes[RESULT]}`
+    const key = this.keyOf(task, placing)
     const unpinned = (limit: number): Solution | undefined => {
       const { roomBytes } = task.station.hierarchy
       // What else lies in the buffers is then unlikely to matter, so one search in empty ones serves every placing.
       if (placing.residents.length > 0 && hasRoomForAll(site, tiler))
-        tiler.remembered(key, { ...site, roomBytes }, placing.fusion?.strips, limit)
-      return tiler.remembered(key, site, placing.fusion?.strips, limit)
+        tiler.remembered(key, { ...site, roomBytes }, placing.fusion, limit)
+      return tiler.remembered(key, site, placing.fusion, limit)
     }
     if (!pin) return unpinned(cutoff)
-    const strips = placing.fusion?.strips.join()
-    if (strips && (pin.blocks[tiler.nest.strip]?.join() ?? strips) !== strips) return undefined
+    const isAsPinned = (sizes: number[] | undefined, loop: number): boolean =>
+      !sizes || (pin.blocks[loop] ?? sizes).join() === sizes.join()
+    if (!tiler.blocksOf(placing.fusion).every(isAsPinned)) return undefined
     if (
       !suits(
         pin,
@@ -213,11 +219,8 @@ export class Solver {
     return found && free && found.prediction.score <= free.prediction.score ? found : within('held')
   }
 
-  private scopeOf({ tiler: { nest } }: Task, { fusion }: Placing, { pack, blocks }: Pin): Scope {
-    return {
-      pack,
-      blocks: nest.loops.map((_, loop) => (loop === nest.strip && fusion ? fusion.strips : blocks[loop])),
-    }
+  private scopeOf({ tiler }: Task, { fusion }: Placing, { pack, blocks }: Pin): Scope {
+    return { pack, blocks: tiler.blocksOf(fusion).map((sizes, loop) => sizes ?? blocks[loop]) }
   }
 
   /** The lesser figure weighs a small share of a cycle, or a billionth of the energy of the op's bytes. */

@@ -8,6 +8,7 @@ import type { Goal, Site } from './tiles/site.ts'
 import type { Pin } from './pin.ts'
 import type { Tiler } from './tiler.ts'
 import type { Station } from './station.ts'
+import type { Turns } from './tiles/tiling.ts'
 
 /** An op that the mapper can tile. */
 export interface Task extends Assignment {
@@ -41,9 +42,7 @@ export interface Placing {
 
 export const UNPLACED: Placing = { homes: [undefined, undefined, undefined], residents: [] }
 
-export interface Fusion {
-  /** Trips of its strip loop in each turn of the chain. */
-  strips: number[]
+export interface Fusion extends Turns {
   /** The op that takes its strips, unless it is the last. */
   into: string | undefined
   /** Unless it is the first: the rows that each turn makes of its input, and how many the buffer holds. */

@@ -15,11 +15,11 @@ import { EngineCosts, packsOf, type Pairing } from './tiles/engine-costs.ts'
 import { Geometry } from './tiles/geometry.ts'
 import { Search, type Limits, type Solution } from './tiles/search.ts'
 import type { Site } from './tiles/site.ts'
-import { blocksKey, M, N, piecesOf, sizesKey } from './tiles/tiling.ts'
+import { blocksKey, M, N, piecesOf, sizesKey, type Turns } from './tiles/tiling.ts'
 import type { Work } from './tiles/work.ts'
 
 const REMEMBERED_TILERS = 512
-const REMEMBERED_SITES = 256
+const REMEMBERED_SITES = 512
 /** A smaller op gains too little from blocks to be worth the search. */
 const LEAST_MACS_FOR_BLOCKS = 2 ** 24
 const BLOCK_COUNTS = [1, 2, 4, 8, 16, 32, 64]
@@ -29,6 +29,12 @@ interface Finding {
   roomBytes: number[]
   solution: Solution | undefined
   floor: number
+}
+
+/** Of the sites that differ in room alone. */
+interface Known {
+  least: number | undefined
+  findings: Finding[]
 }
 
 /** Which tilings to look through. */
@@ -50,8 +56,8 @@ export class Tiler {
   private readonly unblocked: Blocking[]
   private readonly byPack = new Map<number, EngineCosts>()
   private readonly blockingsByKey = new Map<string, Blocking>()
-  private readonly byStrips = new WeakMap<number[], Blocking[]>()
-  private readonly findings = new Map<string, Finding[]>()
+  private readonly byTurns = new Map<string, Blocking[]>()
+  private readonly known = new Map<string, Known>()
 
   constructor(pairing: Pairing, geometry: Geometry) {
     this.pairing = pairing
@@ -76,22 +82,22 @@ export class Tiler {
     return this.unblocked[0].words[tensor]
   }
 
-  /** No tiling at the site scores less. A member of a fused chain comes with its `strips`. */
-  leastScore(site: Site, strips: number[] | undefined): number {
-    let least = Infinity
-    for (const blocking of this.inStrips(strips)) least = Math.min(least, new Bounds(site, blocking).ofAny())
-    return least
+  /** No tiling at a site scores less. `key` is equal for sites that differ in room alone. */
+  leastScore(key: string, turns: Turns | undefined, siteOf: () => Site): number {
+    const known = this.knownOf(key, turns)
+    if (known.least === undefined) {
+      const site = siteOf()
+      known.least = Math.min(...this.inTurns(turns).map((blocking) => new Bounds(site, blocking).ofAny()))
+    }
+    return known.least
   }
 
   /**
-   * The best tiling, if one scores less than `cutoff`. `key` is equal for sites that differ in room alone: the best
-   * in more room is still the best in less, where it fits, and is a floor where it does not.
+   * The best tiling, if one scores less than `cutoff`. The best in more room is still the best in less, where it
+   * fits, and is a floor where it does not.
    */
-  remembered(key: string, site: Site, strips: number[] | undefined, cutoff: number): Solution | undefined {
-    if (this.findings.size >= REMEMBERED_SITES) this.findings.clear()
-    const fullKey = strips ? `${key} ${sizesKey(strips)}` : key
-    const findings = this.findings.get(fullKey) ?? []
-    this.findings.set(fullKey, findings)
+  remembered(key: string, site: Site, turns: Turns | undefined, cutoff: number): Solution | undefined {
+    const { findings } = this.knownOf(key, turns)
     const { roomBytes } = site
     for (const { roomBytes: tried, solution, floor } of findings) {
       const fits = solution?.usedBytes.every((bytes, level) => bytes <= roomBytes[level])
@@ -100,7 +106,7 @@ export class Tiler {
         if (fits) return solution
       }
     }
-    const solution = this.search(site, { blocks: this.blocksOf(strips) }, cutoff)
+    const solution = this.search(site, { blocks: this.blocksOf(turns) }, cutoff)
     if (findings.length >= REMEMBERED_SITES) findings.shift()
     findings.push({ roomBytes, solution, floor: solution?.prediction.score ?? cutoff })
     return solution
@@ -118,15 +124,30 @@ export class Tiler {
     return search.best
   }
 
-  private blocksOf(strips: number[] | undefined): Scope['blocks'] {
-    return this.nest.loops.map((_, loop) => (loop === this.nest.strip ? strips : undefined))
+  /** The blocks that a chain's turns ask for. */
+  blocksOf(turns: Turns | undefined): Scope['blocks'] {
+    const { strips, columns } = turns ?? {}
+    return this.nest.loops.map((_, loop) => {
+      if (loop === this.nest.strip) return strips
+      return loop === columns?.loop ? columns.sizes : undefined
+    })
   }
 
-  private inStrips(strips: number[] | undefined): Blocking[] {
-    if (!strips) return this.unblocked
-    let blockings = this.byStrips.get(strips)
-    if (!blockings)
-      this.byStrips.set(strips, (blockings = this.blockingsOf({ blocks: this.blocksOf(strips) })))
+  private knownOf(key: string, turns: Turns | undefined): Known {
+    const fullKey = turns ? `${key} ${turnsKey(turns)}` : key
+    let known = this.known.get(fullKey)
+    if (!known) {
+      if (this.known.size >= REMEMBERED_SITES) this.known.clear()
+      this.known.set(fullKey, (known = { least: undefined, findings: [] }))
+    }
+    return known
+  }
+
+  private inTurns(turns: Turns | undefined): Blocking[] {
+    if (!turns) return this.unblocked
+    const key = turnsKey(turns)
+    let blockings = this.byTurns.get(key)
+    if (!blockings) this.byTurns.set(key, (blockings = this.blockingsOf({ blocks: this.blocksOf(turns) })))
     return blockings
   }
 
@@ -177,6 +198,10 @@ export class Tiler {
     const blocksIn = (blocks: number[][]): number => blocks.reduce((all, sizes) => all * sizes.length, 1)
     return blockings.slice(1).sort((x, y) => blocksIn(x) - blocksIn(y))
   }
+}
+
+function turnsKey({ strips, columns }: Turns): string {
+  return columns ? `${sizesKey(strips)} ${columns.loop} ${sizesKey(columns.sizes)}` : `${sizesKey(strips)}`
 }
 
 const geometryOf = memoise(

@@ -10,6 +10,7 @@ import { decodingOf, generationOf, lowerDecoder } from '../workload/decoder/inde
 import type { Network } from '../workload/model/graph.ts'
 import { lower, type Lowered } from '../workload/model/lowering.ts'
 import { requantise } from '../workload/ops/vector/map.ts'
+import type { System } from '../design/system.ts'
 
 export interface Listed {
   list: Located
@@ -24,10 +25,25 @@ export interface Named {
   place: Place
 }
 
+/** What sizes a workload: its own dimensions, and the room that attention has. */
+export interface Sizes {
+  dimensions: Record<string, number>
+  roomBytes: number | undefined
+}
+
 const CACHE = format({ help: 'The format of keys and values.', hasBlocks: true })
 
 export function hasVectorUnit({ blocks }: Design): boolean {
   return blocks.some(({ definition }) => definition?.ops.includes(requantise))
+}
+
+/** The largest buffer through which an engine's results can return to it, rounded down to a power of two. */
+export function returningRoom({ routes }: System): number | undefined {
+  const rooms = [...routes.values()]
+    .flatMap(({ a, c }) => c.filter((level) => a.includes(level) && level !== a.at(-1)))
+    .map(({ block }) => block.hardware.capacityBytes)
+    .filter((bytes) => bytes > 0 && bytes < Infinity)
+  return rooms.length > 0 ? 2 ** Math.floor(Math.log2(Math.max(...rooms))) : undefined
 }
 
 function at<Made>(place: (field?: string) => Place, make: () => Made): Made {
@@ -63,13 +79,14 @@ export function listDecoder(
   decoder: Decoder,
   named: Named,
   design: Design,
-  dimensions: Record<string, number>,
+  { dimensions, roomBytes }: Sizes,
 ): Listed {
   const placeOf = (entry: string) => (): Place => design.fields.get(entry)?.place ?? named.place
   const generation = at(placeOf('dimensions'), () => generationOf(decoder, dimensions))
   const written = design.fields.get('cache')
   const options = {
     hasVectorUnit: hasVectorUnit(design),
+    roomBytes,
     takesTokens: design.fields.has('inputs'),
     cache: written && at(placeOf('cache'), () => CACHE.read(written.value)),
   }

@@ -25,7 +25,15 @@ import { builtInNetwork, NETWORK_NAMES } from '../workload/networks/index.ts'
 import type { Op } from '../workload/op.ts'
 import { readOps } from '../workload/workload.ts'
 import { inferenceOf, SAMPLE_ENTRIES } from './given-samples.ts'
-import { hasVectorUnit, listDecoder, listNetwork, readConfig, type Listed } from './given-workload.ts'
+import {
+  hasVectorUnit,
+  listDecoder,
+  listNetwork,
+  readConfig,
+  returningRoom,
+  type Listed,
+  type Sizes,
+} from './given-workload.ts'
 import type { HandedMapping } from '../mapping/handed.ts'
 
 /** The files that a design names. `beside` is the file in which the name is written. Each throws a Refusal. */
@@ -98,7 +106,7 @@ export class Loader {
     const problems = new Problems(design.problems)
     const technology = this.pinned.technology ?? this.technologyOf(design, problems)
     const system = technology && elaborate(design, technology, problems)
-    const workload = this.workloadOf(parsed, design, source, problems)
+    const workload = this.workloadOf(parsed, design, source, system && returningRoom(system), problems)
     // A text that cannot be read has no entries, and so seems to lack a workload.
     if (parsed.fields.size > 0) problems.list.push(...(workload?.warnings ?? []))
     const steps =
@@ -125,6 +133,7 @@ export class Loader {
     parsed: Design,
     design: Design,
     source: DesignSource,
+    roomBytes: number | undefined,
     problems: Problems,
   ): Workload | undefined {
     const written =
@@ -156,17 +165,26 @@ export class Loader {
     const own = new Problems()
     const workload =
       known.get(key) ??
+      known.get(`${key} ${roomBytes}`) ??
       own.attempt(
         'workload',
         () => written.place,
-        () => this.readWorkload(written, design, source, own),
+        () => this.readWorkload(written, design, source, roomBytes, own),
       )
-    if (workload && !own.hasErrors) return remember(known, key, workload)
+    // Only a decoder is laid out for the room.
+    if (workload && !own.hasErrors)
+      return remember(known, workload.decoding ? `${key} ${roomBytes}` : key, workload)
     problems.list.push(...own.list)
     return undefined
   }
 
-  private readWorkload(written: Located, design: Design, source: DesignSource, problems: Problems): Workload {
+  private readWorkload(
+    written: Located,
+    design: Design,
+    source: DesignSource,
+    roomBytes: number | undefined,
+    problems: Problems,
+  ): Workload {
     const operandFiles: OperandData[] = []
     const opsIn = (list: Located, beside: string | undefined): Op[] =>
       readOps(list, {
@@ -221,7 +239,10 @@ export class Loader {
     const network = builtInName(written, NETWORK_NAMES)
     const path = String(written.value)
     const dimensions = { ...dimensionsOf(design, problems), ...source.dimensions }
-    const { list, warnings, lowered, decoding, config } = this.listOf(network, written, design, dimensions)
+    const { list, warnings, lowered, decoding, config } = this.listOf(network, written, design, {
+      dimensions,
+      roomBytes,
+    })
     const workload = {
       name: network ?? path.replace(/[\\/]config\.json$/i, '.json').replace(/^.*[\\/]|\.[^.]*$/g, ''),
       ops: opsIn(list, network ? design.file : (this.pinned.workloadFile ?? list.place.file)),
@@ -241,26 +262,21 @@ export class Loader {
     builtIn: string | undefined,
     written: Located,
     design: Design,
-    dimensions: Record<string, number>,
+    sizes: Sizes,
   ): Listed & { config?: Located } {
     const { ops, decoding } = this.pinned
     if (ops) return { list: Located.at(ops, written.place), warnings: [], decoding }
     const named = { name: String(written.value), place: written.place }
     const decoder = builtIn && builtInDecoder(builtIn)
-    if (decoder) return listDecoder(decoder, named, design, dimensions)
+    if (decoder) return listDecoder(decoder, named, design, sizes)
     if (builtIn) return listNetwork(builtInNetwork(builtIn), named, design)
-    const read = this.files.workload(named.name, design.file, dimensions)
+    const read = this.files.workload(named.name, design.file, sizes.dimensions)
     if ('network' in read)
       return listNetwork(read.network, { name: read.file, place: { file: read.file } }, design)
     const { list: config } = read
     if (!isConfig(config.value)) return read
     return {
-      ...listDecoder(
-        readConfig(config),
-        { ...named, place: { file: config.place.file } },
-        design,
-        dimensions,
-      ),
+      ...listDecoder(readConfig(config), { ...named, place: { file: config.place.file } }, design, sizes),
       config,
     }
   }

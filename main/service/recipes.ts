@@ -19,8 +19,9 @@ export function requestKey(source: DesignSource, mode: Mode, seed: number): stri
 const described = new WeakMap<Workload, { key: string; ops: OpEntry[] | null }>()
 
 function describe(workload: Workload): { key: string; ops: OpEntry[] | null } {
-  const sizes = (): unknown[] =>
-    workload.ops.map(({ definition, spec, repeat }) => [definition.op, spec, repeat])
+  // A decoder is the same work, however a design lays its attention out.
+  const sizes = (): unknown =>
+    workload.decoding ?? workload.ops.map(({ definition, spec, repeat }) => [definition.op, spec, repeat])
   const found = described.get(workload) ?? {
     key: sha256(toJson(sizes())).slice(0, 16),
     ops: workload.imported && !workload.inference ? plainOps(workload.imported) : null,

@@ -1,5 +1,5 @@
 /** How one op is cut into tiles, and what each buffer holds of them. Plain data, which both fidelities read. */
-import { memoiseByObject } from '../../base/memoise.ts'
+import { memoise, memoiseByObject } from '../../base/memoise.ts'
 import type { Nest, NestTensor, Range } from '../../workload/nest.ts'
 
 /**
@@ -48,6 +48,14 @@ export interface Tiling {
   sumsAtHome: number | undefined
 }
 
+/** How an op of a fused chain is cut into turns. */
+export interface Turns {
+  /** Trips of its strip loop in each turn. */
+  strips: number[]
+  /** Where strips are cut crosswise too: the loop over the columns of its result, and the trips of it in each turn. */
+  columns: { loop: number; sizes: number[] } | undefined
+}
+
 export function tensorsOf({ first, second, result, sums, addend }: Nest): (NestTensor | undefined)[] {
   return [first, second, result, sums, addend]
 }
@@ -85,11 +93,16 @@ export function piecesOf(extent: number, size: number): number[] {
   return Array.from({ length: Math.ceil(extent / size) }, (_, index) => Math.min(size, extent - index * size))
 }
 
-const joined = memoiseByObject((sizes: number[]) => sizes.join())
+let lists = 0
+const numberOf = memoise<[text: string], string>(
+  () => `#${lists++}`,
+  (text) => text,
+)
+const listKey = memoiseByObject((sizes: number[]) => numberOf(sizes.join()))
 
-/** Equal for equal sizes of block. A chain's strips are long lists, which are met many times. */
+/** Equal for equal sizes of block. A chain's strips are long lists, which are met many times, so they go by a number. */
 export function sizesKey(sizes: number[]): string | number {
-  return sizes.length > 1 ? joined(sizes) : sizes[0]
+  return sizes.length > 1 ? listKey(sizes) : sizes[0]
 }
 
 export function blocksKey(blocks: (number[] | undefined)[]): string {

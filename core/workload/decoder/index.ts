@@ -9,13 +9,14 @@ import { parameterCount, type Decoder } from './config.ts'
 import { layerKindOf, phaseOf } from './kinds.ts'
 import { layersByWindow, repeatedNetwork, type Generation } from './repeated.ts'
 import { unrolledNetwork } from './unrolled.ts'
+import { keysThatFit } from './key-blocks.ts'
 
 const USUAL: Generation = { prompt: 2048, generate: 128, batch: 1 }
-const MOST: Generation = { prompt: 2 ** 24, generate: 2 ** 20, batch: 2 ** 16 }
-const DIMENSIONS = ['prompt', 'generate', 'batch'] as const
+const MOST = { prompt: 2 ** 24, generate: 2 ** 20, batch: 2 ** 16, keys: 2 ** 25 }
+const DIMENSIONS = ['prompt', 'generate', 'batch', 'keys'] as const
 
 export function generationOf({ positions }: Decoder, dimensions: Record<string, number>): Generation {
-  const generation = {
+  const generation: Generation = {
     ...USUAL,
     ...(positions && { prompt: Math.min(USUAL.prompt, Math.ceil(positions / 2)) }),
   }
@@ -38,24 +39,30 @@ export function decodingOf(decoder: Decoder, generation: Generation): Decoding {
   const kinds = layersByWindow(decoder)
   const kept = kinds.reduce((all, [window, layers]) => all + layers * Math.min(window, prompt + generate), 0)
   return {
-    ...generation,
+    prompt,
+    generate,
+    batch,
     parameters: parameterCount(decoder),
     cachedValues: 2 * batch * decoder.keyHeads * decoder.headWidth * kept,
     ...(kinds.some(([window]) => window < Infinity) && { window: decoder.window }),
   }
 }
 
-/** With `takesTokens`, every layer and step is written out, on seeded weights. */
-export function lowerDecoder(
-  decoder: Decoder,
-  generation: Generation,
-  {
-    hasVectorUnit,
-    takesTokens,
-    cache,
-  }: { hasVectorUnit: boolean; takesTokens: boolean; cache?: NumberFormat },
-): Lowered {
-  const network = (takesTokens ? unrolledNetwork : repeatedNetwork)(decoder, generation)
+/** What a design has to say in how a decoder is laid out. */
+export interface DecoderOptions {
+  hasVectorUnit: boolean
+  /** Every layer and step is then written out, on seeded weights. */
+  takesTokens: boolean
+  cache?: NumberFormat
+  /** Of the largest buffer in which scores can stay, if there is one. */
+  roomBytes?: number
+}
+
+export function lowerDecoder(decoder: Decoder, generation: Generation, options: DecoderOptions): Lowered {
+  const { hasVectorUnit, takesTokens, cache, roomBytes } = options
+  const { keys } = generation
+  const keysAtOnce = keys === undefined ? keysThatFit(roomBytes, decoder.headWidth) : () => keys
+  const network = (takesTokens ? unrolledNetwork : repeatedNetwork)(decoder, generation, keysAtOnce)
   const lowered = lower(network, hasVectorUnit)
   const { ops, warnings } = lowered
   const last = (matches: (name: string) => boolean): (typeof ops)[number] | undefined =>

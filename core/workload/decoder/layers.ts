@@ -7,6 +7,7 @@ import { concat, reshape, slice } from '../operators/moving.ts'
 import { matmul } from '../operators/products.ts'
 import { norm, softmax } from '../operators/rows.ts'
 import type { Decoder } from './config.ts'
+import type { KeysAtOnce } from './key-blocks.ts'
 
 const EPSILON = 1e-5
 
@@ -16,12 +17,14 @@ export type Heads = Record<'queries' | 'keys' | 'values', Value>
 export abstract class Layers {
   readonly list = new NodeList()
   readonly decoder: Decoder
+  protected readonly keysAtOnce: KeysAtOnce
   /** What the names of the nodes that are added from now on start with, and how often each occurs. */
   prefix = ''
   repeat = 1
 
-  constructor(decoder: Decoder) {
+  constructor(decoder: Decoder, keysAtOnce: KeysAtOnce) {
     this.decoder = decoder
+    this.keysAtOnce = keysAtOnce
   }
 
   protected abstract weights(name: string, shape: number[]): Value
@@ -79,15 +82,21 @@ export abstract class Layers {
 
   /** Queries as rows, keys as columns and values as rows. Every query sees every one of these keys. */
   protected attended(suffix: string, { queries, keys, values }: Heads): Value {
+    const shares = this.node(`softmax${suffix}`, 'Softmax', softmax(this.scores(suffix, queries, keys)))
+    return this.node(`context${suffix}`, 'MatMul', matmul(shares, values))
+  }
+
+  protected scores(suffix: string, queries: Value, keys: Value): Value {
     const { headWidth, scoreCap } = this.decoder
     const products = this.node(`scores${suffix}`, 'MatMul', matmul(queries, keys))
     const scores = this.node(`scores_scale${suffix}`, 'Mul', times(products, 1 / Math.sqrt(headWidth)))
-    const shares = this.node(
-      `softmax${suffix}`,
-      'Softmax',
-      softmax(this.capped(`scores${suffix}`, scores, scoreCap)),
-    )
-    return this.node(`context${suffix}`, 'MatMul', matmul(shares, values))
+    return this.capped(`scores${suffix}`, scores, scoreCap)
+  }
+
+  /** What the blocks of keys so far gave, weighed anew, with what one more gives. */
+  protected carriedOn(suffix: string, soFar: Value, weight: Value, more: Value): Value {
+    const weighed = this.node(`context_rescale${suffix}`, 'Mul', times(soFar, weight))
+    return this.node(`context_sum${suffix}`, 'Add', plus(more, weighed))
   }
 
   private capped(name: string, x: Value, cap: number | undefined): Value {

@@ -3,11 +3,14 @@ import type { Network, Value } from '../model/graph.ts'
 import { weights } from '../networks/sketch.ts'
 import type { Decoder } from './config.ts'
 import { Layers, type Heads } from './layers.ts'
+import type { KeysAtOnce } from './key-blocks.ts'
 
 export interface Generation {
   prompt: number
   generate: number
   batch: number
+  /** Those that attention takes at once, where the design says. */
+  keys?: number
 }
 
 /** Queries that all attend to the same number of keys, and how often that happens. */
@@ -15,6 +18,8 @@ interface Piece {
   queries: number
   keys: number
   turns: number
+  /** Whether it carries on the running softmax of the keys before its own. */
+  carriesOn?: boolean
 }
 
 /** The prompt's queries go in blocks. Each skips the keys that are masked for all of it. */
@@ -42,9 +47,37 @@ function decodePieces({ prompt, generate }: Generation, window: number): Piece[]
   ].filter(({ turns }) => turns > 0)
 }
 
+/** A piece that goes through its keys in blocks has at most this many queries, so that its strips stay low. */
+const MOST_QUERIES = 1024
+
+/** `extent` as so many times `size`, and the rest. */
+function partsOf(extent: number, size: number): { size: number; count: number }[] {
+  return [
+    { size, count: Math.floor(extent / size) },
+    { size: extent % size, count: 1 },
+  ].filter((part) => part.size > 0 && part.count > 0)
+}
+
+function inBlocks(piece: Piece, block: number): Piece[] {
+  if (piece.keys <= block) return [piece]
+  return partsOf(piece.queries, MOST_QUERIES).flatMap(({ size: queries, count }) => {
+    const turns = piece.turns * count
+    const later = partsOf(piece.keys - block, block).map(({ size: keys, count: blocks }) => ({
+      queries,
+      keys,
+      turns: turns * blocks,
+      carriesOn: true,
+    }))
+    return [{ queries, keys: block, turns }, ...later]
+  })
+}
+
 /** Equal pieces become one. */
 function merged(pieces: Piece[]): Piece[] {
-  const alike = Map.groupBy(pieces, ({ queries, keys }) => `${queries} ${keys}`).values()
+  const alike = Map.groupBy(
+    pieces,
+    ({ queries, keys, carriesOn }) => `${queries} ${keys} ${carriesOn}`,
+  ).values()
   return [...alike].map((all) => ({ ...all[0], turns: all.reduce((sum, { turns }) => sum + turns, 0) }))
 }
 
@@ -64,13 +97,15 @@ class Repeated extends Layers {
   private pieces: Piece[] = []
 
   pass(phase: string, [batch, tokens]: number[], steps: number, piecesOf: (window: number) => Piece[]): void {
-    const { width, layers } = this.decoder
+    const { width, layers, heads, keyHeads } = this.decoder
     this.pieces = merged(
       layersByWindow(this.decoder).flatMap(([window, count]) =>
-        piecesOf(window).map((piece) => ({
-          ...piece,
-          turns: piece.turns * count * batch * this.decoder.keyHeads,
-        })),
+        piecesOf(window).flatMap((piece) =>
+          inBlocks(
+            { ...piece, turns: piece.turns * count * batch * keyHeads },
+            this.keysAtOnce((heads / keyHeads) * piece.queries, piece.keys),
+          ),
+        ),
       ),
     )
     this.prefix = `${phase}/`
@@ -93,15 +128,16 @@ class Repeated extends Layers {
     const contexts = this.pieces.map((piece, at) => {
       const suffix = this.pieces.length > 1 ? String(at + 1) : ''
       this.repeat = piece.turns
-      return this.attended(suffix, {
-        queries: this.gathered(
-          `queries${suffix}`,
-          [queries],
-          [(heads / keyHeads) * piece.queries, headWidth],
-        ),
+      const rows = (heads / keyHeads) * piece.queries
+      const context = this.attended(suffix, {
+        queries: this.gathered(`queries${suffix}`, [queries], [rows, headWidth]),
         keys: this.input(`keys${suffix}`, [headWidth, piece.keys]),
         values: this.input(`values${suffix}`, [piece.keys, headWidth]),
       })
+      if (!piece.carriesOn) return context
+      // The softmax finds each row's greatest score and its sum as it goes, and those give the weight.
+      const soFar = this.input(`so_far${suffix}`, [rows, headWidth])
+      return this.carriedOn(suffix, soFar, this.input(`weight${suffix}`, [rows, 1]), context)
     })
     this.repeat = repeat
     return this.gathered('contexts', contexts, [batch, tokens, heads * headWidth])
@@ -114,9 +150,9 @@ class Repeated extends Layers {
   }
 }
 
-export function repeatedNetwork(decoder: Decoder, generation: Generation): Network {
+export function repeatedNetwork(decoder: Decoder, generation: Generation, keysAtOnce: KeysAtOnce): Network {
   const { prompt, generate, batch } = generation
-  const net = new Repeated(decoder)
+  const net = new Repeated(decoder, keysAtOnce)
   net.pass('prefill', [batch, prompt], 1, (window) => prefillPieces(prompt, window))
   if (generate > 0) net.pass('decode', [batch, 1], generate, (window) => decodePieces(generation, window))
   return { inputs: net.inputs, outputs: net.outputs, nodes: net.list.nodes, gaps: [], notes: [] }

@@ -9,6 +9,10 @@ import { concat, reshape, slice, transpose } from '../operators/moving.ts'
 import { parameterCount, type Decoder } from './config.ts'
 import { Layers, type Heads } from './layers.ts'
 import type { Generation } from './repeated.ts'
+import type { KeysAtOnce } from './key-blocks.ts'
+import { binary, plus, times, unary } from '../operators/arithmetic.ts'
+import { matmul } from '../operators/products.ts'
+import { reduce } from '../operators/rows.ts'
 
 const MOST_PARAMETERS = 2 ** 24
 const MOST_LAYER_TOKENS = 512
@@ -24,6 +28,8 @@ export function seededWeights(name: string, shape: number[]): Float64Array {
     () => centre + spread * (2 * random.fraction() - 1),
   )
 }
+
+type Running = Record<'greatest' | 'sum' | 'context', Value>
 
 class Unrolled extends Layers {
   private readonly known = new Map<string, Value>()
@@ -70,7 +76,7 @@ class Unrolled extends Layers {
     const contexts = Array.from({ length: tokens }, (_, token) => {
       const end = keys.shape[2] - tokens + token + 1
       const start = isWindowed(index) ? Math.max(0, end - window) : 0
-      const context = this.attended(tokens > 1 ? String(token + 1) : '', {
+      const context = this.blockByBlock(tokens > 1 ? String(token + 1) : '', {
         queries: reshape(slice(queries, 2, token, token + 1), [batch, keyHeads, -1, headWidth]),
         keys: transpose(slice(keys, 2, start, end), [0, 1, 3, 2]),
         values: slice(values, 2, start, end),
@@ -79,10 +85,49 @@ class Unrolled extends Layers {
     })
     return this.node('contexts', 'Concat', concat(contexts, 1))
   }
+
+  /** A running softmax: each row carries its greatest score so far, the sum of the powers below it, and their context. */
+  private blockByBlock(suffix: string, heads: Heads): Value {
+    const { queries, keys, values } = heads
+    const length = keys.shape[3]
+    const block = this.keysAtOnce(queries.shape[2], length)
+    if (length <= block) return this.attended(suffix, heads)
+    const step = (start: number, before?: Running): Running => {
+      const name = `${suffix}_block${start / block + 1}`
+      const noted = (part: string, value: Value): Value =>
+        this.node(`softmax${name}_${part}`, 'Softmax', value)
+      const scores = this.scores(name, queries, slice(keys, 3, start, start + block))
+      const own = noted('max', reduce(scores, 'max', [3]))
+      const greatest = before ? noted('greatest', binary(own, 'max', before.greatest)) : own
+      const below = (part: string, x: Value): Value =>
+        noted(part, unary(binary(x, 'subtract', greatest), 'exp'))
+      const powers = below('powers', scores)
+      const sum = noted('sum', reduce(powers, 'sum', [3]))
+      const context = this.node(
+        `context${name}`,
+        'MatMul',
+        matmul(powers, slice(values, 2, start, start + block)),
+      )
+      if (!before) return { greatest, sum, context }
+      const weight = below('weight', before.greatest)
+      return {
+        greatest,
+        sum: noted('total', plus(sum, times(before.sum, weight))),
+        context: this.carriedOn(name, before.context, weight, context),
+      }
+    }
+    let running = step(0)
+    for (let start = block; start < length; start += block) running = step(start, running)
+    return this.node(`context${suffix}_share`, 'Div', binary(running.context, 'divide', running.sum))
+  }
 }
 
 /** Its input is the prompt and then the token of each step; its output, the logits after the prompt and each step. */
-export function unrolledNetwork(decoder: Decoder, { prompt, generate, batch }: Generation): Network {
+export function unrolledNetwork(
+  decoder: Decoder,
+  { prompt, generate, batch }: Generation,
+  keysAtOnce: KeysAtOnce,
+): Network {
   const advice = 'leave the inputs out, and each op is simulated on random operands'
   if (decoder.experts)
     throw new Refusal(`a mixture of experts takes no inputs, since its routing is assumed; ${advice}`)
@@ -91,7 +136,7 @@ export function unrolledNetwork(decoder: Decoder, { prompt, generate, batch }: G
     throw new Refusal(`a decoder that takes inputs may have ${limits}; ${advice}`)
   }
   const tokens: Value = { shape: [batch, prompt + generate], type: 'int64' }
-  const net = new Unrolled(decoder)
+  const net = new Unrolled(decoder, keysAtOnce)
   const all = [net.pass('prefill', slice(tokens, 1, 0, prompt), 0)]
   for (let past = prompt; past < prompt + generate; past++)
     all.push(net.pass(`decode/step${past - prompt + 1}`, slice(tokens, 1, past, past + 1), past))

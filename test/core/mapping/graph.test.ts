@@ -188,6 +188,25 @@ test('fusion cuts the traffic of a MobileNetV2 block whose middle does not fit, 
   expect(fused.ops[2].outputs).toEqual(apart.ops[2].outputs)
 })
 
+test('a wide product is fused with its requantising in blocks of columns, so that no sums leave the chip', () => {
+  const { blocks, wires } = unified({ rows: 16, cols: 16 }, '16 KiB')
+  const design = (more: object = {}) => ({
+    blocks: { ...blocks, vector: { type: 'vector-unit', format: 'int8' } },
+    wires: [...wires, 'buffer -> vector.a', 'buffer -> vector.b', 'vector.c -> buffer'],
+    workload: [
+      { name: 'wide', op: 'gemm', m: 48, n: 1100, k: 40, ...more },
+      { name: 'narrow', op: 'requantise', a: 'wide.result' },
+    ],
+  })
+  const fused = simulated(design())
+  const apart = simulated({ ...design(), mapping: { fuse: false } })
+  expect(Object.keys(fused.ops[0].mapping!.block!)).toEqual(expect.arrayContaining(['m', 'n']))
+  expect(fused.ops.map(({ traffic }) => traffic.dram.bytesWritten)).toEqual([0, 48 * 1100])
+  expect(dramBytes(fused)).toBe(dramBytes(estimated(design())))
+  expect(fused.ops[1].outputs).toEqual(apart.ops[1].outputs)
+  expect(estimated(design({ mapping: fused.ops[0].mapping })).cycles).toBe(estimated(design()).cycles)
+})
+
 describe('a result is stored', () => {
   const first = { name: 'first', op: 'gemm', m: 8, n: 8, k: 8 }
   const second = { name: 'second', op: 'gemm', a: 'first.result', rescale: 9, n: 8 }

@@ -156,8 +156,8 @@ function plainLogits(tokens: number[]) {
 
 describe('a tiny decoder on real tokens', () => {
   const tokens = [3, 9, 0, 7, 7]
-  const logitsOf = async (mac: Fields, prompt: number, hasVectorUnit: boolean) => {
-    const dimensions = { prompt, generate: tokens.length - prompt }
+  const logitsOf = async (mac: Fields, prompt: number, hasVectorUnit: boolean, keys?: number) => {
+    const dimensions = { prompt, generate: tokens.length - prompt, keys }
     const design = { ...system(mac, '4 KiB', hasVectorUnit, 4), dimensions, inputs: 'tokens.npy' }
     const result = await simulate(jobWith(TINY, design, tokens), { outputs: true })
     expect(result.check?.passed).toBe(true)
@@ -175,6 +175,14 @@ describe('a tiny decoder on real tokens', () => {
       bound,
     )
   })
+
+  test.each([true, false])(
+    'gives them with a running softmax over two keys at a time (vector unit: %s)',
+    async (hasVectorUnit) => {
+      const logits = await logitsOf({ type: 'float-mac', input: 'fp32' }, 3, hasVectorUnit, 2)
+      expect(distance(logits, plainLogits(tokens).slice(2).flat())).toBeLessThan(hasVectorUnit ? 1e-3 : 1e-5)
+    },
+  )
 
   test('gives the same from its cache as from the longer prompt', async () => {
     const mac = { type: 'float-mac', input: 'fp32' }
@@ -206,6 +214,21 @@ describe('Llama-3-8B', () => {
     expect(
       parseConstraint('tokens.perSecond > 10 and tokens.firstTokenSeconds < 2 s').holds(figuresOf(result)),
     ).toBe(true)
+  })
+
+  test('keeps the scores of a long prompt in a small buffer, by a running softmax', () => {
+    const small = system({ type: 'mac', weight: 'int4' }, '1 MiB', true)
+    const [running, whole] = [undefined, 32_768].map((keys) =>
+      run({ prompt: 32_768, generate: 0, keys }, small),
+    )
+    const scoreBytes = ({ ops }: typeof whole) =>
+      ops
+        .filter(({ name }) => /scores|softmax/.test(name))
+        .reduce((all, { tensors }) => all + tensors!.at(-1)!.bytes, 0)
+    expect(running.macs).toBe(whole.macs)
+    expect(scoreBytes(running)).toBe(0)
+    expect(scoreBytes(whole)).toBeGreaterThan(1e11)
+    expect(running.energyJoules).toBeLessThan(whole.energyJoules!)
   })
 
   test('has a cache of its own format', () => {
