@@ -52,7 +52,7 @@ function systole(
   }
 }
 
-/** The shapes of text that take the most memory: at the limit on its size, or on its entries. */
+/** The shapes of text that take the most memory: at the limit on its size, or on its ops. */
 function* largeDesigns(folder: string): Iterable<Measurement> {
   const filling = (piece: string): string =>
     piece.repeat(Math.floor((LIMITS.textFileBytes - 200) / piece.length))
@@ -64,7 +64,7 @@ function* largeDesigns(folder: string): Iterable<Measurement> {
     'the same with dashes': `${gemm}\n${filling(`  - - 7\n${'    - 7\n'.repeat(999)}`)}`,
     'rows of one number': `${gemm} [${filling('[7],')}]`,
     'quoted numbers': `${gemm} [${filling('"7",')}]`,
-    'as many quoted numbers as are allowed': `${gemm} [[${'"7",'.repeat(LIMITS.yamlEntries - 100)}]]`,
+    words: `${gemm} [${filling('x,')}]`,
     '20,000 convolutions': layer.repeat(LIMITS.ops),
   }
   for (const [label, workload] of Object.entries(workloads)) {

@@ -10,7 +10,7 @@ export const LIMITS = {
   fileElements: 2 ** 27,
   /** Cells in one row of a table. */
   rowCells: 2 ** 24,
-  /** Entries and lines in one YAML text, apart from long lists of plain numbers. */
+  /** Entries in one YAML text, apart from its ops and the values of their operands. */
   yamlEntries: 240_000,
   yamlDepth: 40,
   yamlAliases: 1000,

@@ -1,4 +1,4 @@
-// Long lists of plain numbers in YAML text. The YAML library takes a kilobyte for each number, so they are read here.
+// Long lists of decimal numbers in YAML text. The YAML library takes a kilobyte for each number, so they are read here.
 import { LIMITS } from './limits.ts'
 
 /** A stretch of text that looks like nested lists of numbers, in brackets or with a dash for each entry. */
@@ -13,6 +13,7 @@ export interface NumberList {
 const LEAST_CHARACTERS = 128
 /** No leading zeros: such digits may be hex data, which must stay as typed. */
 const NUMBER = /[-+]?(?:(?:0|[1-9]\d*)(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?/y
+const QUOTED_NUMBER = /"[-+.\deE]+"|'[-+.\deE]+'/y
 const LONG_INTEGER = /^[-+]?\d{1,40}$/
 
 export function findNumberLists(text: string, from: number, to: number, withBlocks: boolean): NumberList[] {
@@ -76,7 +77,7 @@ class Scanner {
     let value: unknown
     if (this.text[start] === '[') value = this.inBrackets(depth)
     else if (!isInBrackets && this.text.startsWith('- ', start)) value = this.withDashes(depth)
-    else value = this.number()
+    else value = this.number() ?? this.quotedNumber()
     if (depth === 1) this.onEntry?.(start, this.at)
     return value
   }
@@ -88,6 +89,14 @@ class Scanner {
     this.at = NUMBER.lastIndex
     const value = Number(typed)
     return Math.abs(value) > Number.MAX_SAFE_INTEGER && LONG_INTEGER.test(typed) ? BigInt(typed) : value
+  }
+
+  private quotedNumber(): string | undefined {
+    QUOTED_NUMBER.lastIndex = this.at
+    if (!QUOTED_NUMBER.test(this.text)) return undefined
+    const typed = this.text.slice(this.at + 1, QUOTED_NUMBER.lastIndex - 1)
+    this.at = QUOTED_NUMBER.lastIndex
+    return typed
   }
 
   private inBrackets(depth: number): unknown[] | undefined {

@@ -1,15 +1,10 @@
-import { isScalar, isSeq, Lexer, parseDocument, visit } from 'yaml'
+import { isScalar, isSeq, parseDocument, visit } from 'yaml'
 import type { Document, YAMLMap, YAMLSeq } from 'yaml'
-import { count } from './display.ts'
-import { LIMITS } from './limits.ts'
+import { refuseStrayBulk } from './bulk.ts'
 import { findNumberLists, type NumberList } from './number-lists.ts'
-import { InputError } from './problems.ts'
 
 /** In a shorter text, every number gets a node of its own. */
 const LONG_TEXT = 2 ** 15
-const OPENS_ENTRY = new Set([',', '-', '?', '[', '{', '\n', '\r\n'])
-/** Spaces and the lexer's own marks included. */
-const TOKENS_PER_ENTRY = 8
 
 const numberLists = new WeakMap<object, NumberList>()
 
@@ -36,7 +31,7 @@ export function parseYaml(typed: string, file?: string): Document.Parsed {
 }
 
 function parseWhole(text: string, file: string | undefined): Document.Parsed {
-  refuseTooManyEntries(text, file)
+  refuseStrayBulk(text, file)
   // A text may have an error at every character, and none of them needs its stack.
   const { stackTraceLimit } = Error
   Error.stackTraceLimit = 0
@@ -51,21 +46,6 @@ function parseWhole(text: string, file: string | undefined): Document.Parsed {
   if (document.errors.length === 0 && /\d,\d/.test(text))
     visit(document, { Map: (_, map) => rejoinNumbers(map, text) })
   return document
-}
-
-/** The library takes over a kilobyte for each entry. Its lexer counts them without keeping any. */
-function refuseTooManyEntries(text: string, file: string | undefined): void {
-  if (text.length <= LIMITS.yamlEntries) return
-  let entries = 0
-  let tokens = 0
-  for (const token of new Lexer().lex(text)) {
-    if (OPENS_ENTRY.has(token)) entries++
-    if (entries > LIMITS.yamlEntries || ++tokens > TOKENS_PER_ENTRY * LIMITS.yamlEntries) {
-      const cause = `the text has more than ${count(LIMITS.yamlEntries)} entries and lines, long lists of plain numbers aside`
-      const remedy = 'put large operands in .npy or .csv files, and count equal ops with "repeat"'
-      throw new InputError(`${cause}; ${remedy}`, { file })
-    }
-  }
 }
 
 /** The text with an empty list of the same length in place of each list, so that no offset moves. */
@@ -97,7 +77,8 @@ function rejoinNumbers(map: YAMLMap, text: string): void {
   if (!map.flow) return
   const kept: YAMLMap['items'] = []
   for (const pair of map.items) {
-    const [head, tail] = [kept.at(-1)?.value, pair.key]
+    const head = kept.at(-1)?.value
+    const tail = pair.key
     const isCut = pair.value === null && isScalar(head) && isScalar(tail)
     if (
       isCut &&

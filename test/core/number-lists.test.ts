@@ -1,6 +1,7 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { parse, stringify } from 'yaml'
+import { refuseStrayBulk } from '../../core/base/bulk.ts'
 import { parseSource } from '../../core/base/source.ts'
 import { numberListOf, parseYaml } from '../../core/base/yaml.ts'
 import { removeIn, setIn } from '../../core/design/edit.ts'
@@ -9,10 +10,13 @@ import { removeIn, setIn } from '../../core/design/edit.ts'
 const LONG = `# ${'-'.repeat(2 ** 15)}\n`
 const ROW = Array.from({ length: 80 }, (_, index) => index - 3)
 
-const row = fc.array(fc.oneof(fc.integer(), fc.double({ min: -1e9, max: 1e9, noNaN: true })), {
-  minLength: 20,
-  maxLength: 30,
-})
+const row = fc.array(
+  fc.oneof(fc.integer(), fc.integer().map(String), fc.double({ min: -1e9, max: 1e9, noNaN: true })),
+  {
+    minLength: 20,
+    maxLength: 30,
+  },
+)
 const odd = fc.constantFrom<unknown>('x', null, { k: 1 }, [], `[${ROW}]`, `a\n- ${ROW.join('\n- ')}\n`)
 const rows = fc.array(fc.oneof({ arbitrary: row, weight: 5 }, odd), { maxLength: 4 })
 const spelling = fc.constantFrom<(value: unknown) => string>(
@@ -50,6 +54,28 @@ test('an alias gives such a list again, and long integers keep every digit', () 
   expect(parseSource(`${LONG}a: &m [${list}]\nb: *m`).value).toEqual({ a: list, b: list })
 })
 
-test('a text of too many other entries is refused with the remedy', () => {
-  expect(() => parseSource(`a: [${'x,'.repeat(3e5)}]`, 'd.yaml')).toThrow(/d\.yaml.*240,000 entries.*\.npy/)
+const OP =
+  '{ name: x, op: conv2d, height: 5, width: 5, channels: 1, filters: 1, kernel: [3, 3], padding: [1, 1, 1, 1] }'
+
+// Release 0.1.0 opens each of these.
+test.each([
+  ['20,000 ops with many fields', () => JSON.stringify(Array(20_000).fill(parse(OP)))],
+  ['numbers with leading zeros', () => `- { op: gemm, a: [${'[07],'.repeat(2.5e5)}] }`],
+  ['hex numbers with dashes', () => `- op: gemm\n  a:\n${'  - - 0x1F\n'.repeat(2.5e5)}`],
+  ['hex data', () => `- { op: encrypt, data: [${'ABCDEF0123456789,'.repeat(2.5e5)}] }`],
+  ['ops that wait for many others', () => `- { op: gemm, after: [${'x,'.repeat(2.5e5)}] }`],
+])('%s pass the limit on entries', (_, workload) => {
+  expect(() => refuseStrayBulk(`workload:\n${workload()}`, 'd.yaml')).not.toThrow()
+})
+
+test('a design of more lines than that limit opens', () => {
+  expect(parseSource(`a: 1\n${'\n'.repeat(2.5e5)}b: 2`).value).toEqual({ a: 1, b: 2 })
+})
+
+test.each([
+  [`a: [${'x,'.repeat(2.5e5)}]`, /d\.yaml.*240,000 entries that are neither ops nor numbers/],
+  ['['.padEnd(2.5e5, ','), /240,000 entries/],
+  ['- op: gemm\n'.repeat(2.5e5), /may have 20,000 ops.*"repeat"/],
+])('a long text that can be no design is refused unparsed (%#)', (text, message) => {
+  expect(() => parseSource(text, 'd.yaml')).toThrow(message)
 })
