@@ -168,10 +168,9 @@ export class Runs {
   }
 
   /** Deleted or not. */
-  has(uid: string): boolean {
-    return this.connection.read(
-      () => this.connection.statement('SELECT 1 FROM runs WHERE uid = ?').get(uid) !== undefined,
-    )
+  withUid(uid: string): number | undefined {
+    const sql = 'SELECT id FROM runs WHERE uid = ?'
+    return this.connection.read(() => this.connection.statement<{ id: number }>(sql).get(uid)?.id)
   }
 
   annotate(id: number, { name, tags, starred }: Annotation): void {

@@ -82,6 +82,11 @@ export interface Comparison {
 /** The key of the comparison that holds every run. */
 export const EVERY_RUN = 'all'
 
+/** The key of the comparison that a sweep or a search makes. */
+export function keyOfSweep(sweep: number): string {
+  return `sweep ${sweep}`
+}
+
 export function runsOf(
   { key, members }: Pick<Comparison, 'key' | 'members'>,
   all: RunSummary[],

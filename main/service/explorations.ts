@@ -3,7 +3,7 @@ import { parse, resolve } from 'node:path'
 import { listOf } from '../../core/base/names.ts'
 import type { DesignSource } from '../../core/design/design.ts'
 import { parseDesign } from '../../core/design/parse.ts'
-import type { ComparisonView, Plan } from '../../core/explore/comparison.ts'
+import { keyOfSweep, type ComparisonView, type Plan } from '../../core/explore/comparison.ts'
 import type { Store } from '../../db/store.ts'
 import type { SweepOutcome } from './requests.ts'
 
@@ -26,7 +26,7 @@ export function beginExploration(
   { comparisons, connection }: Store,
   { comparison, sweep, plan, paths, view }: Exploration,
 ): (outcome: SweepOutcome, ids: number[]) => void {
-  const key = comparison ?? `sweep ${sweep}`
+  const key = comparison ?? keyOfSweep(sweep)
   const designs = (plan.kind === 'sweep' ? plan.request.sources : [plan.request.source]).map(designName)
   const varied = paths.length > 0 ? `${listOf(paths)} in ` : ''
   const name = `${plan.kind === 'sweep' ? 'Sweep' : 'Search'} of ${varied}${listOf([...new Set(designs)])}`

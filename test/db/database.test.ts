@@ -2,6 +2,7 @@ import { copyFileSync, readdirSync, readFileSync } from 'node:fs'
 import Database from 'better-sqlite3'
 import { expect, test } from 'vitest'
 import { Connection } from '../../db/connection.ts'
+import { mergeInto } from '../../db/merge.ts'
 import { MIGRATIONS } from '../../db/migrations.ts'
 import { Store } from '../../db/store.ts'
 import { EDGE, expectRefused, Folder, SYSTOLE } from '../support/command.ts'
@@ -147,4 +148,31 @@ test('shards merge into the runs of the whole sweep, and merging twice adds noth
   const figures = (runs: object[]) => runs.map((run) => ({ ...run, run: 0 }))
   expect(figures(JSON.parse(again.stdout))).toEqual(figures(await folder.json(...sweep, '--db', 'whole.db')))
   expectRefused(await folder.attempt('merge', 'absent.db'), /absent\.db: error: there is no such database/)
+})
+
+test('a merged comparison keeps its runs, its baseline and its filter, under their new numbers', async () => {
+  const folder = new Folder()
+  const sweep = (rows: string, ...flags: string[]) =>
+    folder.systole('sweep', EDGE, '--vary', `array.rows=${rows}`, ...flags)
+  await Promise.all([sweep('1,2,3'), sweep('3,4', '--db', 'other.db')])
+  const other = new Store(folder.file('other.db'))
+  const [three, four] = other.runs.list().sort((x, y) => y.cycles - x.cycles)
+  other.comparisons.save('mine', {
+    name: 'Mine',
+    view: { filter: 'ws', baseline: four.id, ticked: [three.id] },
+  })
+  other.comparisons.addMembers('mine', { ids: [three.id, four.id] })
+  other.close()
+  const store = new Store(folder.database)
+  mergeInto(store, folder.file('other.db'))
+  const rows = (ids: number[] = []) => ids.map((id) => store.runs.summary(id).parameters['array.rows']).sort()
+  const [own, theirs, mine] = store.comparisons.list()
+  expect([own, theirs, mine].map(({ members }) => rows(members?.ids))).toEqual([
+    [1, 2, 3],
+    [3, 4],
+    [3, 4],
+  ])
+  expect(theirs).toMatchObject({ key: 'sweep 2', members: { sweeps: [2] }, plan: { kind: 'sweep' } })
+  expect([mine.view.filter, rows([mine.view.baseline!]), rows(mine.view.ticked)]).toEqual(['ws', [4], [3]])
+  store.close()
 })
