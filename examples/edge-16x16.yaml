@@ -1,6 +1,6 @@
 systole: 1
 name: edge-16x16
-description: A 16×16 weight-stationary array behind three buffers and a DRAM.
+description: Where do the time and the energy go in a 16×16 array behind three buffers and a DRAM?
 technology: asic-45nm
 clock: 500 MHz
 blocks:

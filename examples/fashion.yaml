@@ -1,6 +1,6 @@
 systole: 1
 name: fashion
-description: A small network classes 300 pictures of clothes on its real weights. The sweep trades accuracy against energy.
+description: How few bits does a small network need to class pictures of clothes, and how much energy do they save?
 
 # The pictures and their labels are the first of the test set of Fashion-MNIST, by Han Xiao, Kashif Rasul and Roland
 # Vollgraf of Zalando Research (MIT; see fashion-LICENSE.txt). scripts/train-fashion.ts trains the model.

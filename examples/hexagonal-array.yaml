@@ -1,6 +1,6 @@
 systole: 1
 name: hexagonal-array
-description: Kung and Leiserson's hexagonal array, derived from four lines that you can change.
+description: What hardware do four lines of loop nest describe? These give Kung and Leiserson's hexagonal array.
 blocks:
   hex:
     type: custom-array

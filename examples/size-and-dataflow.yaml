@@ -1,6 +1,6 @@
 systole: 1
 name: size-and-dataflow
-description: ResNet-18 on arrays of four sizes in three dataflows, with small and large buffers.
+description: Which size of array, which dataflow and how much buffer suit ResNet-18?
 clock: 800 MHz
 blocks:
   dram:    { type: dram, bandwidth: 25.6 GB/s }

@@ -4,6 +4,8 @@ import { strToU8, zipSync } from 'fflate'
 import { namedFrom } from '../../core/design/edit-files.ts'
 import { parseDesign } from '../../core/design/parse.ts'
 import { plainOps } from '../../core/design/restate.ts'
+import { applySettings } from '../../core/design/settings.ts'
+import { dataflowsIn } from '../../core/explore/dataflows.ts'
 import type { ComparedRuns } from '../../core/explore/ranking.ts'
 import { exportSystem } from '../../core/hardware/export.ts'
 import { estimate } from '../../core/run/fidelities.ts'
@@ -51,6 +53,8 @@ const TASKS = {
     const read = new DiskFiles(root).workload(file, source.file, Object.fromEntries(sizes))
     return namedFrom(dirname(file), 'list' in read ? plainOps(read.list) : lower(read.network, false).ops)
   },
+  dataflows: ({ source, block }: Arguments<'dataflows'>): Replies['dataflows'] =>
+    dataflowsIn(applySettings(parseDesign(source.text, source.file), source.settings), block).axis,
   inside({ source, block }: Arguments<'inside'>, root: Root): Replies['inside'] {
     // An operand file may have changed since the last look.
     held = undefined

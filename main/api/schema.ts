@@ -93,6 +93,7 @@ export const ARGUMENTS = {
 
   estimate: z.strictObject({ source }),
   workloadOps: z.strictObject({ source }),
+  dataflows: z.strictObject({ source, block: word }),
   run: z.strictObject({ source, mode, seed }),
   rerun: z.strictObject({ id }),
   sweep: z.strictObject({

@@ -63,6 +63,7 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
 
     estimate: (args) => live.run('estimate', args),
     workloadOps: (args, control) => chores.run('workloadOps', args, control?.signal),
+    dataflows: (args, control) => chores.run('dataflows', args, control?.signal),
     run: (request, control) => workbench.run(request, control),
     rerun: ({ id }, control) => workbench.rerun(id, control),
     sweep: (request, control) => workbench.sweep(request, control),

@@ -5,6 +5,7 @@ import type { Layout } from '../../core/blocks/machine.ts'
 import type { Counts } from '../../core/blocks/schedule.ts'
 import type { UnitStructure } from '../../core/blocks/structure.ts'
 import type { Comparison } from '../../core/explore/comparison.ts'
+import type { Axis } from '../../core/explore/space.ts'
 import type { RunSummary } from '../../core/explore/summary.ts'
 import type { PublishedRow } from '../../core/run/reproduce.ts'
 import type { OutputPreview } from '../../core/views/outputs.ts'
@@ -110,6 +111,8 @@ export interface Replies {
   estimate: { problems: Problem[]; result: Result | null; workloadKey?: string }
   /** The ops of a workload that a design only names. */
   workloadOps: OpEntry[]
+  /** The axis of a sweep over every legal map of a block. */
+  dataflows: Axis
   run: Result
   rerun: Result
   sweep: SweepOutcome

@@ -8,11 +8,11 @@ import { PACKAGE_ROOT } from './paths.ts'
 
 export const EXAMPLES_FOLDER = join(PACKAGE_ROOT, 'examples')
 
-/** Those that a newcomer should see first. */
+/** Those with which the gallery opens. Each answers the question that its description asks. */
 const FEATURED = [
   'edge-16x16.yaml',
   'size-and-dataflow.yaml',
-  'seven-engines.yaml',
+  'fashion.yaml',
   'fused-mobilenet.yaml',
   'edge-language-model.yaml',
   'hexagonal-array.yaml',
@@ -23,6 +23,7 @@ export interface Example {
   description: string
   text: string
   file: string
+  isFeatured: boolean
 }
 
 /** The place in the library of the block that an example is about: its engine, or else its first block. */
@@ -45,6 +46,7 @@ export function listExamples(): Example[] {
         description: String(field('description') ?? ''),
         text,
         file,
+        isFeatured: FEATURED.includes(name),
       },
     }
   })

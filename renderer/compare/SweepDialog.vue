@@ -167,7 +167,7 @@ function start(): void {
         <button type="button" class="button" @click="form.axes.push({ path: '', values: '' })">
           <Plus /> Add a parameter
         </button>
-        <AllDataflows v-model="form.axes" :design="first.design" />
+        <AllDataflows v-model="form.axes" :design="first.design" :source="first.source" />
         <p class="muted small">
           Values are a list, <code>4..64:4</code> in steps, or <code>4..256:x2</code> doubling. Parameters
           joined by <code>+</code> move together.

@@ -31,6 +31,7 @@ const families = byFamily(
     const design = parseDesign(example.text)
     return {
       example,
+      isFeatured: example.isFeatured,
       types: typesIn(design),
       isSweep: design.fields.has('sweep'),
       picture: computed(() => svgUrl(schematicSvg(design, session.theme))),
@@ -95,7 +96,9 @@ async function scrollTo(index: number): Promise<void> {
     <section class="stack scroll gallery" aria-labelledby="examples">
       <div class="row">
         <h2 id="examples">Examples</h2>
-        <span class="fill muted">Open one, then press Simulate.</span>
+        <span class="fill muted"
+          >Open one for its live figures. Where it has a sweep, that answers its question.</span
+        >
         <input
           v-model="query"
           type="search"

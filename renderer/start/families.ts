@@ -2,9 +2,6 @@ import { BLOCK_GROUPS } from '../../core/blocks/registry/index.ts'
 import type { Design } from '../../core/design/design.ts'
 import { axesOf } from '../../core/explore/space.ts'
 
-/** The examples come with those first that a newcomer should see first. */
-const FEATURED = 6
-
 /** The types of a design's blocks, and those that its sweep puts in their place. */
 export function typesIn(design: Design): string[] {
   const swept = axesOf(design).flatMap(({ path, values }) =>
@@ -14,14 +11,17 @@ export function typesIn(design: Design): string[] {
 }
 
 /** Examples under the palette's headings. Each is about its rarest block: the one that the fewest others have. */
-export function byFamily<Example extends { types: string[] }>(
+export function byFamily<Example extends { types: string[]; isFeatured: boolean }>(
   examples: Example[],
 ): { title: string; examples: Example[] }[] {
   const uses = (type: string): number => examples.filter(({ types }) => types.includes(type)).length
   const subjectOf = ({ types }: Example): string => types.toSorted((x, y) => uses(x) - uses(y))[0]
-  const rest = Map.groupBy(examples.slice(FEATURED), subjectOf)
+  const rest = Map.groupBy(
+    examples.filter(({ isFeatured }) => !isFeatured),
+    subjectOf,
+  )
   return [
-    { title: 'Start here', examples: examples.slice(0, FEATURED) },
+    { title: 'Start here', examples: examples.filter(({ isFeatured }) => isFeatured) },
     ...BLOCK_GROUPS.map(({ title, blocks }) => ({
       title,
       examples: blocks.flatMap(({ type }) => rest.get(type) ?? []),
