@@ -2,12 +2,21 @@ import { spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll, expect, type TestContext } from 'vitest'
+import { expect, type TestContext } from 'vitest'
 import type { VerilogExport } from '../../core/netlist/verilog.ts'
 import { needProgram } from './needs.ts'
 
-const folder = mkdtempSync(join(tmpdir(), 'systole-verilog-'))
-afterAll(() => rmSync(folder, { recursive: true }))
+const folders = new WeakMap<TestContext, string>()
+
+/** One for each test, which ends with it. */
+function folderOf(context: TestContext): string {
+  const known = folders.get(context)
+  if (known) return known
+  const folder = mkdtempSync(join(tmpdir(), 'systole-verilog-'))
+  context.onTestFinished(() => rmSync(folder, { recursive: true }))
+  folders.set(context, folder)
+  return folder
+}
 
 /** What the program printed. It must succeed. */
 export function run(
@@ -16,6 +25,7 @@ export function run(
   program: string,
   ...args: string[]
 ): string {
+  const folder = folderOf(context)
   for (const { name, text } of files) writeFileSync(join(folder, name), text)
   const { status, stdout, stderr } = spawnSync(needProgram(context, program), args, {
     cwd: folder,

@@ -170,7 +170,10 @@ describe('a faulty design', () => {
         fc.array(edit, { minLength: 1, maxLength: 2 }),
         (tokens, edits) => {
           const mangled = edits.reduce((so, [at, piece]) => so.with(at % so.length, piece), tokens)
-          const { job, problems } = new Loader().load({ text: mangled.join(''), file: 'design.yaml' })
+          const text = mangled.join('')
+          // Listed ops go through the mapper. Mapping the same few networks again would take most of the time.
+          const settings = /^workload: \w/m.test(text) ? [{ path: 'mapping', value: 'none' }] : []
+          const { job, problems } = new Loader().load({ text, file: 'design.yaml', settings })
           if (job) expect(Number.isFinite(estimate(job).cycles)).toBe(true)
           else expect(problems.map(formatProblem).join('\n')).toMatch(/^design\.yaml.*: error: \S/m)
         },

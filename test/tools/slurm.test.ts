@@ -5,10 +5,10 @@ import { createServer, type AddressInfo } from 'node:net'
 import { hostname, tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, type TestContext } from 'vitest'
-import type { Result } from '../../../core/base/result.ts'
-import { readSbatchOptions, sbatchArguments } from '../../../main/cluster/sbatch-options.ts'
-import { EDGE, expectRefused, Folder, SYSTOLE, until } from '../../support/command.ts'
-import { needProgram } from '../../support/needs.ts'
+import type { Result } from '../../core/base/result.ts'
+import { readSbatchOptions, sbatchArguments } from '../../main/cluster/sbatch-options.ts'
+import { EDGE, expectRefused, Folder, SYSTOLE, until } from '../support/command.ts'
+import { needProgram } from '../support/needs.ts'
 
 const unnumbered = (json: string) => JSON.parse(json).map((result: Result) => ({ ...result, run: null }))
 
