@@ -21,9 +21,10 @@ export const SECOND_BYTES = 3
 export const SPILLS = 4
 export const TILES = 5
 export const LAST_SHARE = 6
-/** These two are the most of any member. All others are the least. */
+/** These three are the most of any member. All others are the least. */
 export const END_SHARE = 7
 export const MOST_RESULTS = 8
+export const MOST_FIRSTS = 9
 
 /** Then come the factors that it gives to each tensor's figures: the words in a tile, and in all the tiles. */
 export const PIECE = 0
@@ -35,7 +36,7 @@ export const THINNING = 4
 export const WAITING = 5
 
 export function factorsAt(tensor: number): number {
-  return MOST_RESULTS + 1 + tensor * (WAITING + 1)
+  return MOST_FIRSTS + 1 + tensor * (WAITING + 1)
 }
 
 export class Band {
@@ -48,6 +49,7 @@ export class Band {
     this.members = members
     figures[END_SHARE] = 0
     figures[MOST_RESULTS] = 0
+    figures[MOST_FIRSTS] = 0
     for (const { cut, cycles, joules, firstBytes, secondBytes, spills, endShare, lastShare } of members) {
       figures[CYCLES] = Math.min(figures[CYCLES], cycles)
       figures[JOULES] = Math.min(figures[JOULES], joules)
@@ -58,6 +60,7 @@ export class Band {
       figures[LAST_SHARE] = Math.min(figures[LAST_SHARE], lastShare)
       figures[END_SHARE] = Math.max(figures[END_SHARE], endShare)
       figures[MOST_RESULTS] = Math.max(figures[MOST_RESULTS], cut.piece[RESULT])
+      figures[MOST_FIRSTS] = Math.max(figures[MOST_FIRSTS], cut.piece[FIRST])
     }
     for (let tensor = FIRST; tensor <= SUMS; tensor++) this.takeFactors(tensor)
   }

@@ -2,7 +2,7 @@
 import { Band, type Candidate } from './band.ts'
 import { eachTensor, wordsMoved, type ByTensor, type Cut } from './cut.ts'
 import type { EngineCosts } from './engine-costs.ts'
-import { ALL_KINDS, K, KINDS, RESULT, SECOND } from './tiling.ts'
+import { ALL_KINDS, FIRST, K, KINDS, M, RESULT, SECOND } from './tiling.ts'
 import { combined, eachFigure, FIGURES, type Total, type Work } from './work.ts'
 import { Tiled } from './tiled.ts'
 
@@ -21,6 +21,8 @@ export class Blocking {
   readonly whole: Cut[]
   readonly uncut: Total
   readonly count: number
+  /** The places that the first operand spans along its rows, for each that is read. */
+  readonly spread: number
   /** Those that each block touches, summed over the blocks. */
   readonly words: ByTensor
   /** Whether some cut that has been priced saves the engine work. */
@@ -40,6 +42,7 @@ export class Blocking {
     this.sample = sample ?? this
     this.whole = KINDS.map((kind) => geometry.cut(kind, geometry.loopsOf[kind].map(largest), blocks))
     this.count = this.whole.reduce((all, { blockCount }) => all * blockCount, 1)
+    this.spread = geometry.loops[geometry.loopsOf[M].at(-1) ?? -1]?.spread[FIRST] ?? 1
     this.words = eachTensor((tensor) => wordsMoved(this.whole, tensor, ALL_KINDS))
     this.uncut = costs.total(this.whole)
   }

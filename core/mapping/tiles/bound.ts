@@ -11,6 +11,7 @@ import type { Sharing } from './share.ts'
 import { scoreOf, type Site } from './site.ts'
 import { ADDEND, FIRST, K, M, N, RESULT, SECOND, SHARED, SUMS } from './tiling.ts'
 import { combined, eachFigure, type Total, type Work } from './work.ts'
+import { GAP_BYTES } from './layout.ts'
 
 /** Only the latest bounds are ever in use, so all share these. */
 const first = new Passage(FIRST)
@@ -54,6 +55,7 @@ export class Bounds {
       for (let at = 0; at < buffers.length; at++) passage.rooms[at] = roomBytes[buffers[at]] * (1 + HAIR)
       passage.contested = buffers.indexOf(fares.contested)
       passage.wordBytes = wordBytes[tensor]
+      passage.gapShare = 0
       passage.sumBytes = wordBytes[SUMS]
       passage.extraBytes = tensor === SECOND ? words[ADDEND] * wordBytes[ADDEND] : 0
     }
@@ -100,6 +102,7 @@ export class Bounds {
   ofBands(bands: Band[], cutKinds: number[], limit: number, total?: Total): number {
     const holdsSums = total ? this.takeWork(NO_BANDS, total) : this.takeCuts(bands)
     for (let tensor = FIRST; tensor <= RESULT; tensor++) passages[tensor].climb(bands, cutKinds, holdsSums)
+    if (this.blocking.spread > 1) this.takeGaps(bands)
     this.takeRushes(bands)
     this.takeTail(bands, cutKinds, total)
     let joules = 0
@@ -165,6 +168,14 @@ export class Bounds {
     second.portBytes = secondBytes + second.extraBytes
     result.portBytes = this.resultBytes + 2 * spills * result.sumBytes
     return spills > 0
+  }
+
+  /** A stride leaves gaps between the first operand's positions, and those that are short are read too. */
+  private takeGaps(bands: Band[]): void {
+    const { spread } = this.blocking
+    const features = bands[SHARED].figures[band.MOST_FIRSTS] * bands[K].figures[band.MOST_FIRSTS]
+    const block = this.site.layouts[FIRST] ?? features
+    first.gapShare = block * first.wordBytes * (spread - 1) < GAP_BYTES ? spread - 1 : 0
   }
 
   /**

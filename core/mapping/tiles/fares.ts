@@ -2,6 +2,9 @@
 import { memoiseByObject } from '../../base/memoise.ts'
 import type { Leg, Path, Site, Toll } from './site.ts'
 import { RESULT } from './tiling.ts'
+import type { Addressed } from '../../blocks/addressed.ts'
+import { BURST_BYTES } from '../../cost/dram/standards.ts'
+import { consecutive } from './layout.ts'
 
 export interface Fare {
   /** For a byte. That of results is the mean of the two directions, and `outwardJoules` is what leaving adds. */
@@ -12,6 +15,9 @@ export interface Fare {
   /** For a byte and for a transfer at the narrowest level of the site, where that lies on the leg. */
   narrowCycles: number
   transferCycles: number
+  /** Likewise, where that level's costs follow the addresses. The first is part of `joules`. */
+  burstJoules: number
+  transferJoules: number
   /** Its other levels of limited bandwidth. */
   limited: number[]
 }
@@ -30,7 +36,16 @@ export interface Fares {
   contested: number
 }
 
-const FREE: Fare = { joules: 0, outwardJoules: 0, cycles: 0, narrowCycles: 0, transferCycles: 0, limited: [] }
+const FREE: Fare = {
+  joules: 0,
+  outwardJoules: 0,
+  cycles: 0,
+  narrowCycles: 0,
+  transferCycles: 0,
+  burstJoules: 0,
+  transferJoules: 0,
+  limited: [],
+}
 
 const known = memoiseByObject<Toll[], WeakMap<Path[], Fares>>(() => new WeakMap())
 
@@ -77,12 +92,20 @@ function fareOf(leg: Leg, isResult: boolean, tolls: Toll[], narrowest: number): 
     outward += opening + (level === leg.inner ? readJoules : writeJoules)
   }
   const narrow = levels.includes(narrowest) ? tolls[narrowest] : undefined
+  const addressed = narrow?.addressed
   return {
     joules: isResult ? (inward + outward) / 2 : inward,
     outwardJoules: isResult ? (outward - inward) / 2 : 0,
     cycles: Math.max(...levels.map((level) => tolls[level].cyclesPerByte)),
     narrowCycles: narrow?.cyclesPerByte ?? 0,
-    transferCycles: narrow?.addressed?.memory.least.transferCycles ?? 0,
+    transferCycles: addressed?.memory.least.transferCycles ?? 0,
+    burstJoules: addressed ? addressed.burstJoules / BURST_BYTES : 0,
+    transferJoules: addressed ? addressed.activationJoules * firstActivations(addressed.memory) : 0,
     limited: levels.filter((level) => level !== narrowest && tolls[level].cyclesPerByte > 0),
   }
+}
+
+/** The rows that the shortest transfer opens, beyond the share of its bytes. */
+function firstActivations(memory: Addressed): number {
+  return memory.predict(consecutive(BURST_BYTES)).activations - BURST_BYTES * memory.least.activationsPerByte
 }

@@ -10,7 +10,7 @@ import { M } from './tiling.ts'
 import { greatestDivisor } from '../../base/divisors.ts'
 
 /** Gaps shorter than this are read along with the words between them. */
-const GAP_BYTES = 64
+export const GAP_BYTES = 64
 
 export function consecutive(bytes: number): Pattern {
   return { runs: 1, runBytes: bytes, alignBytes: GAP_BYTES, regions: 1, pitchBytes: 0 }

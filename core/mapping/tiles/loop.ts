@@ -21,7 +21,7 @@ export class Loop {
   private readonly axes: (Index | undefined)[]
   /** One that it reaches through a window, if it does. */
   private readonly windowed: Index | undefined
-  private readonly spread: ByTensor
+  readonly spread: ByTensor
   private readonly lineWords: ByTensor
   private readonly newShape: (ranges: Range[], sums: number) => Shape
   private readonly shapes = new Map<string | number, Shape>()

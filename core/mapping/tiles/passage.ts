@@ -36,6 +36,9 @@ export class Passage {
   /** What the engine waits at the least, however it is held. */
   rushCycles = NaN
 
+  /** The bytes in the gaps between its words that a burst brings along, for each byte of its own. */
+  gapShare = NaN
+
   /** Where it may fill every buffer on its path. */
   readonly least = new Charge()
   /** For each way in which the contested buffer can hold it. The most room comes first. */
@@ -131,8 +134,8 @@ export class Passage {
         }
         waitCycles = Math.max(waitCycles, exposed * fare.cycles + fare.transferCycles)
       }
-      joules += bytes * fare.joules
-      busyCycles += bytes * fare.narrowCycles + transfers * fare.transferCycles
+      joules += this.joulesOf(fare, bytes, transfers)
+      busyCycles += this.busyOf(fare, bytes, transfers)
       for (let at = 0; at < fare.limited.length; at++) busy[fare.limited[at]] += bytes
     }
     least.joules = joules
@@ -168,8 +171,8 @@ export class Passage {
         bytes = hold.movedBytes
         transfers = this.transfers[Math.max(0, this.highestIn(hold.roomBytes * (1 + HAIR)))]
       }
-      charge.joules += bytes * fares[leg].joules
-      charge.busyCycles += bytes * fares[leg].narrowCycles + transfers * fares[leg].transferCycles
+      charge.joules += this.joulesOf(fares[leg], bytes, transfers)
+      charge.busyCycles += this.busyOf(fares[leg], bytes, transfers)
       if (leg === 1 || (leg > 1 && !nearest))
         charge.waitCycles = Math.max(charge.waitCycles, (nearest?.exposedBytes ?? bytes) * fares[leg].cycles)
     }
@@ -188,14 +191,23 @@ export class Passage {
         bytes = Math.min(bytes, this.movedBytes[rung])
         transfers = Math.min(transfers, this.transfers[rung])
       }
-      joules += bytes * fares[leg].joules
-      busyCycles += bytes * fares[leg].narrowCycles + transfers * fares[leg].transferCycles
+      joules += this.joulesOf(fares[leg], bytes, transfers)
+      busyCycles += this.busyOf(fares[leg], bytes, transfers)
     }
     const way = this.ways[this.wayCount++]
     way.roomBytes = roomBytes
     way.joules = joules
     way.busyCycles = busyCycles
     way.waitCycles = Math.max(this.least.waitCycles, contested === 0 ? exposedBytes * fares[1].cycles : 0)
+  }
+
+  private joulesOf(fare: Fare, bytes: number, transfers: number): number {
+    return bytes * (fare.joules + this.gapShare * fare.burstJoules) + transfers * fare.transferJoules
+  }
+
+  private busyOf(fare: Fare, bytes: number, transfers: number): number {
+    if (fare.transferCycles === 0) return bytes * fare.narrowCycles
+    return bytes * (1 + this.gapShare) * fare.narrowCycles + transfers * fare.transferCycles
   }
 
   /** The highest rung that fits, or -1. */
