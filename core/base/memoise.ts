@@ -29,3 +29,11 @@ export function memoiseByObject<Key extends object, Value>(make: (key: Key) => V
     return value
   }
 }
+
+let named = 0
+
+/** A short key for a long one that is compared often. Different texts never share one. */
+export const shortKey = memoise<[text: string], string>(
+  () => `#${named++}`,
+  (text) => text,
+)

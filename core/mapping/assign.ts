@@ -13,6 +13,7 @@ import type { Assignment } from './assignment.ts'
 import { planWithSecond } from './second-operand.ts'
 import { takersOf } from './takers.ts'
 import { vetOperands } from './vet.ts'
+import { shortKey } from '../base/memoise.ts'
 
 const MOST_REFUSALS = 10
 const shapeKeys = new WeakMap<Op, string>()
@@ -27,7 +28,9 @@ export function shapeKey(op: Op): string {
     const formats = [op.format, op.beside?.input, op.beside?.accumulator, op.sparsity, op.weight].map(
       (format) => format?.name,
     )
-    key = JSON.stringify([op.definition.op, op.spec, formats, op.cached, op.range, hasData && op.name], brief)
+    key = shortKey(
+      JSON.stringify([op.definition.op, op.spec, formats, op.cached, op.range, hasData && op.name], brief),
+    )
     shapeKeys.set(op, key)
   }
   return key
@@ -46,7 +49,7 @@ export function assignOps(
   let refusals = 0
   const choose = (op: Op): Assignment => {
     const on = op.on ?? ruleFor(op, rules)?.block
-    const key = on === undefined ? shapeKey(op) : shapeKey(op) + on
+    const key = on === undefined ? shapeKey(op) : `${shapeKey(op)} ${on}`
     const choice = planned.get(key) ?? bestOf(ableToRun(system, op, on))
     planned.set(key, choice)
     return { op, block: choice.block, plan: choice.plan }

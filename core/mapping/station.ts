@@ -1,7 +1,7 @@
 /** An engine with the memories that it reaches: their prices, and the ways through them. */
-import { memoise } from '../base/memoise.ts'
+import { shortKey } from '../base/memoise.ts'
 import type { DataPort } from '../base/result.ts'
-import type { Level, System, SystemBlock } from '../design/system.ts'
+import { DATA_PORTS, type Level, type System, type SystemBlock } from '../design/system.ts'
 import type { Hierarchy } from './folds/flows.ts'
 import { tollOf } from './prices.ts'
 import { engineKey } from './tiler.ts'
@@ -14,21 +14,13 @@ export interface Course extends Pick<Site, 'paths' | 'preload' | 'latencyCycles'
   key: string
 }
 
-let descriptions = 0
-
-/** Keys are compared often, so a long description goes by a number. */
-const numberOf = memoise<[description: string], number>(
-  () => descriptions++,
-  (description) => description,
-)
-
 export class Station {
   readonly hierarchy: Hierarchy
   readonly tolls: Toll[]
   readonly engine: string
-  private readonly key: number
-  private readonly timing: number
-  private readonly courses = new Map<string, Course>()
+  private readonly key: string
+  private readonly timing: string
+  private readonly courses = new Map<number, Course>()
 
   constructor(system: System, block: SystemBlock, hierarchy: Hierarchy, goal: Omit<Goal, 'tieWeight'>) {
     this.hierarchy = hierarchy
@@ -39,8 +31,8 @@ export class Station {
       level.channel.latencyCycles,
     ])
     const paces = this.tolls.map(({ cyclesPerByte, addressed }) => [cyclesPerByte, addressed?.memory])
-    this.timing = numberOf(JSON.stringify([hierarchy.routes, kinds, paces]))
-    this.key = numberOf(JSON.stringify([this.timing, goal, this.tolls]))
+    this.timing = shortKey(JSON.stringify([hierarchy.routes, kinds, paces]))
+    this.key = shortKey(JSON.stringify([this.timing, goal, this.tolls]))
   }
 
   /** The levels behind each port. */
@@ -51,8 +43,13 @@ export class Station {
   courseOf(ports: (DataPort | undefined)[], homes: (Level | undefined)[], isPreloaded: boolean): Course {
     const { levels } = this.hierarchy
     const keptIn = (tensor: number): number | undefined => homes[tensor] && levels.indexOf(homes[tensor])
-    let name = isPreloaded ? 'preloaded' : ''
-    for (const tensor of MOVED) name += `${ports[tensor] ?? '-'}${keptIn(tensor) ?? ''}`
+    // A digit for each port and each home.
+    let name = Number(isPreloaded)
+    for (const tensor of MOVED) {
+      const port = ports[tensor]
+      name = name * (DATA_PORTS.length + 1) + (port ? DATA_PORTS.indexOf(port) + 1 : 0)
+      name = name * (levels.length + 1) + (keptIn(tensor) ?? -1) + 1
+    }
     let course = this.courses.get(name)
     if (!course) {
       const routes = this.routesOf(ports)

@@ -1,5 +1,5 @@
 /** One shape of op on one engine: its tilings at whatever sites it has met. Equal layers share one, in a sweep too. */
-import { memoise, memoiseByObject } from '../base/memoise.ts'
+import { memoise, memoiseByObject, shortKey } from '../base/memoise.ts'
 import { adder } from '../cost/catalogue.ts'
 import { price } from '../cost/price.ts'
 import type { Technology } from '../cost/technology.ts'
@@ -222,7 +222,7 @@ const tilersIn = memoiseByObject<Technology, (key: string, make: () => Tiler) =>
 export function engineKey(block: SystemBlock, { wires, blocks, clockHz }: System): string {
   const wire = wires.find(({ to }) => to.block === block.id && to.port === 'pe')
   const built = [block, wire && blocks.get(wire.from.block)]
-  return JSON.stringify([clockHz, built.map((one) => one && [one.definition.type, one.values])])
+  return shortKey(JSON.stringify([clockHz, built.map((one) => one && [one.definition.type, one.values])]))
 }
 
 /** Undefined for an op whose loops are not affine, or a block that is no engine. */

@@ -1,5 +1,5 @@
 /** How one op is cut into tiles, and what each buffer holds of them. Plain data, which both fidelities read. */
-import { memoise, memoiseByObject } from '../../base/memoise.ts'
+import { memoiseByObject, shortKey } from '../../base/memoise.ts'
 import type { Nest, NestTensor, Range } from '../../workload/nest.ts'
 
 /**
@@ -93,14 +93,9 @@ export function piecesOf(extent: number, size: number): number[] {
   return Array.from({ length: Math.ceil(extent / size) }, (_, index) => Math.min(size, extent - index * size))
 }
 
-let lists = 0
-const numberOf = memoise<[text: string], string>(
-  () => `#${lists++}`,
-  (text) => text,
-)
-const listKey = memoiseByObject((sizes: number[]) => numberOf(sizes.join()))
+const listKey = memoiseByObject((sizes: number[]) => shortKey(sizes.join()))
 
-/** Equal for equal sizes of block. A chain's strips are long lists, which are met many times, so they go by a number. */
+/** Equal for equal sizes of block. A chain's strips are long lists, which are met many times. */
 export function sizesKey(sizes: number[]): string | number {
   return sizes.length > 1 ? listKey(sizes) : sizes[0]
 }
