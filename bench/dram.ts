@@ -1,7 +1,7 @@
 // The DRAM controller, and what a standard adds to an estimate.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { ReplayMachine } from '../core/blocks/memories/dram/replay.ts'
+import { scheduleOf } from '../core/blocks/memories/dram/replay.ts'
 import { DRAM_STANDARDS } from '../core/cost/dram/standards.ts'
 import { estimate } from '../core/run/fidelities.ts'
 import { Loader } from '../core/run/loader.ts'
@@ -25,7 +25,7 @@ export const benchmark: Benchmark = function* () {
     const rows = new Float64Array(3 * REQUESTS)
     for (let at = 0; at < REQUESTS; at++)
       rows.set([REQUEST_BYTES * burstOf(at), (at >> 4) % 3 < writes ? 1 : 0], 3 * at)
-    const seconds = bestSeconds(() => new ReplayMachine(dram, rows, 1e9).finish())
+    const seconds = bestSeconds(() => scheduleOf(dram, rows, 1e9))
     yield { label: `DDR4, ${name}`, value: REQUESTS / seconds / 1e6, unit: 'M requests/s', atLeast: 2 }
   }
 

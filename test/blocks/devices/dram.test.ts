@@ -2,13 +2,15 @@ import { readFileSync } from 'node:fs'
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { InputError } from '../../../core/base/problems.ts'
-import { locate } from '../../../core/blocks/memories/dram/addresses.ts'
+import { locatorOf } from '../../../core/blocks/memories/dram/addresses.ts'
 import type { Issued } from '../../../core/blocks/memories/dram/controller.ts'
-import { ReplayMachine } from '../../../core/blocks/memories/dram/replay.ts'
+import { KernelChannels } from '../../../core/blocks/memories/dram/kernel.ts'
+import { ReplayMachine, scheduleOf } from '../../../core/blocks/memories/dram/replay.ts'
 import { DRAM_STANDARDS, type DramStandard } from '../../../core/cost/dram/standards.ts'
 import { dramTraceLine, readDramTrace } from '../../../core/formats/dram-trace.ts'
 import { readOperandFile } from '../../../core/formats/operand-file.ts'
 import { dramRequests } from '../../../core/run/dram-requests.ts'
+import { dense } from '../../../core/workload/op.ts'
 import { dramBytes, separate, unified } from '../../support/designs.ts'
 import { corpusPath } from '../../support/needs.ts'
 import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
@@ -63,7 +65,7 @@ function brokenRules(log: Issued[], { timing: t, burstCycles: burst, banksInGrou
 function commandsOf(standard: DramStandard, rows: number[][], order: 'linear' | 'interleaved' = 'linear') {
   const machine = new ReplayMachine({ standard, channels: 1, order }, rows.flat(), 1e9)
   const log: Issued[] = (machine.controllers[0].log = [])
-  machine.finish()
+  machine.controllers[0].advance(Infinity)
   return log
 }
 
@@ -101,6 +103,48 @@ describe("the controller's commands", () => {
     )
   })
 
+  test.each(DRAM_STANDARDS)(
+    'are those of the kernel, to the cycle of every request, on $name',
+    async (standard) => {
+      const drams = fc.record({
+        standard: fc.constant(standard),
+        channels: fc.integer({ min: 1, max: 3 }),
+        order: fc.constantFrom('linear', 'interleaved'),
+      })
+      const transfers = fc.array(
+        fc.record({ rows: traces, isScattered: fc.boolean(), gap: fc.constantFrom(0, 90, 123_456) }),
+        { minLength: 1, maxLength: 3 },
+      )
+      await fc.assert(
+        fc.property(drams, transfers, (dram, drawn) => {
+          const kernel = new KernelChannels(dram)
+          const all: number[] = []
+          const served = drawn.flatMap(({ rows, isScattered, gap }) => {
+            const start = kernel.end + gap
+            const trace = {
+              count: rows.length,
+              burstOf: (at: number) =>
+                isScattered ? ((rows[at][0] / 64) ** 2 * 31) % 40_009 : rows[at][0] / 64,
+              isWrite: (at: number) => rows[at][1] === 1,
+              arrivalOf: (at: number) => start + rows[at][2],
+            }
+            for (const at of rows.keys()) all.push(64 * trace.burstOf(at), rows[at][1], trace.arrivalOf(at))
+            // Between two transfers, the kernel may serve another memory.
+            new KernelChannels({ ...dram, standard: standardOf('hbm3') }).serve(trace)
+            const cycles: number[] = []
+            kernel.serve(trace, cycles)
+            return cycles
+          })
+          const machine = new ReplayMachine(dram, all, 1e9)
+          for (const controller of machine.controllers) controller.advance(Infinity)
+          expect(served).toEqual(Array.from(dense(machine.outcome().evidence!, 'served').data))
+          expect(kernel.activations).toBe(machine.counts().activity.activation)
+        }),
+        { numRuns: 20 },
+      )
+    },
+  )
+
   test.each(['tRCD', 'tRP', 'tRAS', 'tCCD_L', 'tRRD_S', 'tWTR_L', 'tFAW', 'tWR', 'tRTP', 'tRFC'] as const)(
     'are caught where %s is cut short',
     (rule) => {
@@ -119,9 +163,10 @@ describe("the controller's commands", () => {
 test('no two bursts share a place, in either order', () => {
   for (const order of ['linear', 'interleaved'] as const) {
     const perRow = new Map<string, number>()
+    const locate = locatorOf({ standard: standardOf('hbm2'), channels: 3, order })
     const location = { channel: 0, bank: 0, row: 0 }
     for (let burst = 0; burst < 3 * 16 * 32 * 4; burst++) {
-      locate({ standard: standardOf('hbm2'), channels: 3, order }, burst, location)
+      locate(burst, location)
       const key = Object.values(location).join()
       perRow.set(key, 1 + (perRow.get(key) ?? 0))
     }
@@ -178,7 +223,7 @@ test("replay is within 10 % of DRAMsim3's bandwidth on nearly every pattern, and
           0,
         )
     }
-    const { stats } = new ReplayMachine({ standard, channels: 1, order: 'linear' }, requests, 1e9).finish()
+    const { stats } = scheduleOf({ standard, channels: 1, order: 'linear' }, requests, 1e9)
     return Math.abs(Number(stats?.shareOfPeak) / share - 1)
   })
   expect(errors.filter((error) => error <= 0.1).length).toBeGreaterThanOrEqual(21)

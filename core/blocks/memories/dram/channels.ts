@@ -1,42 +1,9 @@
 /** The channels of a DRAM, each with a controller of its own. */
 import type { Addressed, Pattern, Service } from '../../addressed.ts'
 import { BURST_BYTES } from '../../../cost/dram/standards.ts'
-import { locate, type Dram } from './addresses.ts'
-import { ChannelController, type Requests } from './controller.ts'
+import type { Dram } from './addresses.ts'
+import { KernelChannels } from './kernel.ts'
 import { greatestDivisor } from '../../../base/divisors.ts'
-
-export function noRequests(count: number): Requests {
-  return {
-    bank: new Uint8Array(count),
-    row: new Int32Array(count),
-    isWrite: new Uint8Array(count),
-    arrival: new Float64Array(count),
-    served: new Float64Array(count),
-  }
-}
-
-export function controllersOf({ standard, channels }: Dram): ChannelController[] {
-  return Array.from({ length: channels }, () => new ChannelController(standard, noRequests(0)))
-}
-
-/** Finds the place of each of `count` requests, and hands it to its channel. */
-export function distribute(
-  dram: Dram,
-  controllers: ChannelController[],
-  requests: Requests,
-  count: number,
-  burstOf: (at: number) => number,
-): void {
-  const own = controllers.map((): number[] => [])
-  const location = { channel: 0, bank: 0, row: 0 }
-  for (let at = 0; at < count; at++) {
-    locate(dram, burstOf(at), location)
-    requests.bank[at] = location.bank
-    requests.row[at] = location.row
-    own[location.channel].push(at)
-  }
-  for (const [channel, controller] of controllers.entries()) controller.load(requests, own[channel])
-}
 
 /** Its own cycles for each burst of a long run of addresses, with the time that refreshes take. */
 export function sustainedCycles({ standard, channels, order }: Dram): number {
@@ -57,22 +24,21 @@ export function addressedOf(dram: Dram, clockHz: number): Addressed {
     },
     predict: (pattern) => predict(dram, pattern, cyclesPerCycle),
     open() {
-      const controllers = controllersOf(dram)
-      let requests = noRequests(0)
+      const channels = new KernelChannels(dram)
       return (bursts, isWrite, startCycle) => {
         const start = Math.ceil(startCycle * cyclesPerCycle)
-        if (requests.row.length < bursts.length) requests = noRequests(2 * bursts.length)
-        requests.isWrite.fill(Number(isWrite), 0, bursts.length)
-        requests.arrival.fill(start, 0, bursts.length)
-        distribute(dram, controllers, requests, bursts.length, (at) => bursts[at])
-        const service = { cycles: 0, bursts: bursts.length, activations: 0 }
-        for (const controller of controllers) {
-          service.activations -= controller.activations
-          controller.advance(Infinity)
-          service.activations += controller.activations
-          service.cycles = Math.max(service.cycles, controller.end / cyclesPerCycle - startCycle)
+        const before = channels.activations
+        channels.serve({
+          count: bursts.length,
+          burstOf: (at) => bursts[at],
+          isWrite: () => isWrite,
+          arrivalOf: () => start,
+        })
+        return {
+          cycles: Math.max(0, channels.end / cyclesPerCycle - startCycle),
+          bursts: bursts.length,
+          activations: channels.activations - before,
         }
-        return service
       }
     },
   }

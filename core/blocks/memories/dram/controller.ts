@@ -5,7 +5,7 @@
  *
  * The controller of one channel. Rows stay open, a bank serves its row hits first, and the banks take turns. Writes
  * wait until there are enough to be worth turning the bus round. Time jumps to the next cycle in which anything can
- * happen.
+ * happen. This is the one to read and to watch; whole runs take assembly/kernel.ts, which a test holds to it.
  */
 import type { DramStandard } from '../../../cost/dram/standards.ts'
 import { Banks, CLOSED, type CommandKind } from './banks.ts'
@@ -42,9 +42,9 @@ export class ChannelController {
   /** Set it to a list to have every command noted there. */
   log: Issued[] | undefined
   private readonly standard: DramStandard
-  private requests: Requests
+  private readonly requests: Requests
   /** This channel's requests in order, of which `entered` have come in and `open` are not yet served. */
-  private own: number[] = []
+  private readonly own: number[]
   private entered = 0
   private open = 0
   private readonly reads: number[] = []
@@ -62,10 +62,11 @@ export class ChannelController {
   /** Whether none of those that wait has found room since a bank's queue last moved. */
   private isBlocked = false
 
-  constructor(standard: DramStandard, requests: Requests) {
+  constructor(standard: DramStandard, requests: Requests, own: number[]) {
     const banks = standard.groups * standard.banksInGroup
     this.standard = standard
     this.requests = requests
+    this.own = own
     this.banks = new Banks(standard)
     this.queued = new Uint8Array(banks)
     this.bankQueues = new Int32Array(banks * BANK_QUEUE)
@@ -74,13 +75,6 @@ export class ChannelController {
 
   get isIdle(): boolean {
     return this.open === 0 && this.entered === this.own.length
-  }
-
-  /** While it is idle. */
-  load(requests: Requests, own: number[]): void {
-    this.requests = requests
-    this.own = own
-    this.entered = 0
   }
 
   /** Runs the cycles before `until`, or until it is idle. */

@@ -11,7 +11,7 @@ import { operandOn } from '../../binding.ts'
 import { defineCarrier, type Carrier, type CarrierDefinition, type Channel } from '../../block.ts'
 import { ADDRESS_ORDERS, type Dram } from './addresses.ts'
 import { addressedOf, sustainedCycles } from './channels.ts'
-import { layoutOf, ReplayMachine, rowHitRate } from './replay.ts'
+import { layoutOf, ReplayMachine, rowHitRate, scheduleOf, tunedStepping } from './replay.ts'
 
 const STANDARDS_TABLE = DRAM_STANDARDS.map(({ name, channel, clockMhz, burstCycles, bitPj, sources }) => {
   const peak = (BURST_BYTES * clockMhz) / burstCycles / 1000
@@ -107,14 +107,12 @@ Stats: \`bytesRead\`, \`bytesWritten\`; with a standard, \`rowHitRate\`. Of \`re
       }),
       plan(op, clockHz) {
         const linear = inOrder('linear')
+        const { requests } = specOf(op, replay)
         return {
           numerics: { input: FP64, accumulator: FP64 },
           tensors: [operandOn('a', 'trace', FP64)],
-          schedule: new ReplayMachine(
-            linear,
-            requestsOf(specOf(op, replay).requests, op.given.trace),
-            clockHz,
-          ).finish(),
+          schedule: scheduleOf(linear, requestsOf(requests, op.given.trace), clockHz),
+          tuned: tunedStepping(linear, requests, clockHz),
           layout: layoutOf(linear),
           machine: (operands) => new ReplayMachine(linear, numbers(dense(operands, 'trace').data), clockHz),
         }

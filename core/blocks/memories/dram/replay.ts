@@ -1,10 +1,10 @@
-/** A trace on the controllers, a cycle of the design's clock at a time. */
-import type { Stats } from '../../../base/result.ts'
+/** A trace on the controllers: a cycle of the design's clock at a time, or to its end at once. */
 import { BURST_BYTES } from '../../../cost/dram/standards.ts'
 import { FP64, INT32, integerFormat } from '../../../numeric/format.ts'
-import { tensor } from '../../../numeric/tensor.ts'
-import type { Outcome } from '../../../workload/op.ts'
+import { numbers, tensor, type Store } from '../../../numeric/tensor.ts'
+import { dense, type Outcome } from '../../../workload/op.ts'
 import { REQUEST_FIELDS } from '../../../workload/ops/replay.ts'
+import type { TunedStepping } from '../../block.ts'
 import {
   ACTIVE,
   IDLE,
@@ -15,10 +15,10 @@ import {
   type RegisterBank,
 } from '../../machine.ts'
 import type { Counts, Schedule } from '../../schedule.ts'
-import type { Dram } from './addresses.ts'
+import { locatorOf, type Dram } from './addresses.ts'
 import { CLOSED } from './banks.ts'
-import { controllersOf, distribute, noRequests } from './channels.ts'
-import type { ChannelController, Requests } from './controller.ts'
+import { ChannelController, type Requests } from './controller.ts'
+import { KernelChannels } from './kernel.ts'
 
 /** The view inside shows this many channels, the first. */
 const SHOWN_CHANNELS = 8
@@ -37,7 +37,6 @@ export function layoutOf({ standard: { groups, banksInGroup }, channels }: Dram)
 
 export class ReplayMachine implements Machine {
   readonly controllers: ChannelController[]
-  private readonly dram: Dram
   private readonly requests: Requests
   private readonly cyclesPerCycle: number
   private readonly writes: number
@@ -45,20 +44,28 @@ export class ReplayMachine implements Machine {
 
   constructor(dram: Dram, rows: ArrayLike<number>, clockHz: number) {
     const count = rows.length / REQUEST_FIELDS
-    const requests = noRequests(count)
-    let writes = 0
-    for (let at = 0; at < count; at++) {
-      writes += requests.isWrite[at] = rows[at * REQUEST_FIELDS + 1]
-      requests.arrival[at] = rows[at * REQUEST_FIELDS + 2]
+    const requests = {
+      bank: new Uint8Array(count),
+      row: new Int32Array(count),
+      isWrite: new Uint8Array(count),
+      arrival: new Float64Array(count),
+      served: new Float64Array(count),
     }
-    this.dram = dram
+    const own = Array.from({ length: dram.channels }, (): number[] => [])
+    const locate = locatorOf(dram)
+    const location = { channel: 0, bank: 0, row: 0 }
+    for (let at = 0; at < count; at++) {
+      locate(Math.floor(rows[at * REQUEST_FIELDS] / BURST_BYTES), location)
+      requests.bank[at] = location.bank
+      requests.row[at] = location.row
+      requests.isWrite[at] = rows[at * REQUEST_FIELDS + 1]
+      requests.arrival[at] = rows[at * REQUEST_FIELDS + 2]
+      own[location.channel].push(at)
+    }
     this.requests = requests
-    this.writes = writes
+    this.writes = writesIn(rows)
     this.cyclesPerCycle = (dram.standard.clockMhz * 1e6) / clockHz
-    this.controllers = controllersOf(dram)
-    distribute(dram, this.controllers, requests, count, (at) =>
-      Math.floor(rows[at * REQUEST_FIELDS] / BURST_BYTES),
-    )
+    this.controllers = own.map((its) => new ChannelController(dram.standard, requests, its))
   }
 
   get done(): boolean {
@@ -72,29 +79,13 @@ export class ReplayMachine implements Machine {
     for (const controller of this.controllers) controller.advance(until)
   }
 
-  /** To the end at once. A trace has no closed form, so this is also its estimate. */
-  finish(): Schedule {
-    for (const controller of this.controllers) controller.advance(Infinity)
-    this.cycle = Math.max(...this.controllers.map(({ end }) => Math.ceil(end / this.cyclesPerCycle)))
-    const { cycles, words, activity } = this.counts()
-    const streams = [
-      { tensor: 'trace', port: 'a', access: 'read', bits: 8, words: words.a, isOwn: true },
-      { tensor: 'trace', port: 'c', access: 'write', bits: 8, words: words.c, isOwn: true },
-    ] as const
-    return {
-      phases: [{ cycles, streams: [...streams] }],
-      macs: 0,
-      activity,
-      stats: this.stats(),
-      utilization: Number(this.stats().shareOfPeak),
-    }
-  }
-
   counts(): Counts {
-    const bytes = BURST_BYTES * this.total('accesses')
-    const written = this.done ? BURST_BYTES * this.writes : 0
-    const activity = { interface: bytes, activation: this.total('activations') }
-    return { cycles: this.cycle, macs: 0, words: { a: written, b: 0, c: bytes - written }, activity }
+    return countsOf(
+      this.cycle,
+      this.total('accesses'),
+      this.done ? this.writes : 0,
+      this.total('activations'),
+    )
   }
 
   registers(): RegisterBank[] {
@@ -128,17 +119,67 @@ export class ReplayMachine implements Machine {
   private total(figure: 'accesses' | 'activations'): number {
     return this.controllers.reduce((all, controller) => all + controller[figure], 0)
   }
+}
 
-  private stats(): Stats {
-    const { standard, channels } = this.dram
-    const memoryCycles = Math.max(...this.controllers.map(({ end }) => end))
-    const requests = this.total('accesses')
-    return {
-      requests,
-      memoryCycles,
-      shareOfPeak: (requests * standard.burstCycles) / (channels * memoryCycles),
-      rowHitRate: rowHitRate(requests, this.total('activations')),
-    }
+function writesIn(rows: ArrayLike<number>): number {
+  let writes = 0
+  for (let at = 1; at < rows.length; at += REQUEST_FIELDS) writes += rows[at]
+  return writes
+}
+
+function countsOf(cycles: number, requests: number, writes: number, activations: number): Counts {
+  const words = { a: BURST_BYTES * writes, b: 0, c: BURST_BYTES * (requests - writes) }
+  return { cycles, macs: 0, words, activity: { interface: BURST_BYTES * requests, activation: activations } }
+}
+
+function replayed(
+  dram: Dram,
+  rows: ArrayLike<number>,
+  clockHz: number,
+  served?: Store,
+): { counts: Counts; memoryCycles: number } {
+  const count = rows.length / REQUEST_FIELDS
+  const channels = new KernelChannels(dram)
+  channels.serve(
+    {
+      count,
+      burstOf: (at) => Math.floor(rows[at * REQUEST_FIELDS] / BURST_BYTES),
+      isWrite: (at) => rows[at * REQUEST_FIELDS + 1] === 1,
+      arrivalOf: (at) => rows[at * REQUEST_FIELDS + 2],
+    },
+    served,
+  )
+  const cycles = Math.ceil(channels.end / ((dram.standard.clockMhz * 1e6) / clockHz))
+  return { counts: countsOf(cycles, count, writesIn(rows), channels.activations), memoryCycles: channels.end }
+}
+
+/** A trace has no closed form, so its estimate is its run. */
+export function scheduleOf(dram: Dram, rows: ArrayLike<number>, clockHz: number): Schedule {
+  const { counts, memoryCycles } = replayed(dram, rows, clockHz)
+  const { cycles, words, activity } = counts
+  const requests = rows.length / REQUEST_FIELDS
+  const shareOfPeak = (requests * dram.standard.burstCycles) / (dram.channels * memoryCycles)
+  const streams = [
+    { tensor: 'trace', port: 'a', access: 'read', bits: 8, words: words.a, isOwn: true },
+    { tensor: 'trace', port: 'c', access: 'write', bits: 8, words: words.c, isOwn: true },
+  ] as const
+  return {
+    phases: [{ cycles, streams: [...streams] }],
+    macs: 0,
+    activity,
+    stats: { requests, memoryCycles, shareOfPeak, rowHitRate: rowHitRate(requests, activity.activation) },
+    utilization: shareOfPeak,
+  }
+}
+
+/** Its sums are the cycles in which the requests were served. */
+export function tunedStepping(dram: Dram, requests: number, clockHz: number): TunedStepping {
+  return {
+    shares: 1,
+    sumsShape: [requests],
+    step: (operands, { data }) =>
+      replayed(dram, numbers(dense(operands, 'trace').data), clockHz, data).counts,
+    outcome: (_, served) => ({ outputs: {}, evidence: { served } }),
   }
 }
 
