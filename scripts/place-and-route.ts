@@ -5,7 +5,8 @@ import { join } from 'node:path'
 
 /** No package has pins for every bus. This loads the inputs through a shift register, and folds the outputs into one. */
 function harnessOf(design: string): string {
-  const head = design.slice(0, design.indexOf(');'))
+  const start = design.indexOf('module systole_system (')
+  const head = design.slice(start, design.indexOf(');', start))
   const widths = { input: 0, output: 0 }
   const ports = [...head.matchAll(/(input|output) +wire (?:\[(\d+):0\] )?(\w+)/g)].map(
     ([, way, top, name]) => {

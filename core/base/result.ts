@@ -231,6 +231,16 @@ export interface Tokens extends TokenFigures, Decoding {
   cacheBytes: number
 }
 
+/** `area` is in the result's unit of it. */
+export type Resource = 'area' | 'flipFlops' | 'dspBlocks' | 'ramBlocks'
+
+/** What a design takes of an FPGA, and what that has, as far as its technology says. */
+export interface DeviceResult {
+  name: string
+  used: Partial<Record<Resource, number>>
+  capacity: Partial<Record<Resource, number>>
+}
+
 /** The version of the performance and cost model. It is raised whenever the same design would give other figures. */
 export const MODEL_VERSION = 2
 
@@ -252,6 +262,7 @@ export interface Result {
   latencySeconds: number
   /** `value` is as placed; `cells` is of the cells and RAMs alone, which is all that release 0.1.0 stored, as `value`. */
   area: { value: number | null; cells?: number | null; unit: string }
+  device?: DeviceResult
   energyJoules: number | null
   powerWatts: number | null
   macs: number

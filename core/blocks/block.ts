@@ -11,7 +11,7 @@ import type { Tensor } from '../numeric/tensor.ts'
 import type { Check, Op, OpDefinition, Outcome, Tensors } from '../workload/op.ts'
 import type { OperandSource } from '../workload/operand-source.ts'
 import type { Binding } from './binding.ts'
-import type { Grid } from './grid.ts'
+import type { Grid, Lanes } from './grid.ts'
 import type { Layout, Machine } from './machine.ts'
 import type { PublishedFigure } from './published.ts'
 import type { Counts, Schedule } from './schedule.ts'
@@ -127,6 +127,8 @@ export interface Hardware {
 export interface Engine extends Hardware {
   /** For an engine round which a whole system can be exported. Throws a Refusal where this one cannot be. */
   grid?(): Grid
+  /** For one that such a system has beside its array. */
+  lanes?: Lanes
   /** What each port moves in a busy cycle, for which its buffer is built. Default: as a square grid of its MACs. */
   portBytes?: Record<DataPort, number>
   peakMacsPerCycle: number

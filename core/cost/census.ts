@@ -1,6 +1,7 @@
 import { memoiseByObject } from '../base/memoise.ts'
 import { GATE_INPUTS, gateCount } from '../netlist/netlist.ts'
 import type { Component } from './component.ts'
+import { dspBlocksFor } from './fabric.ts'
 import type { Technology } from './technology.ts'
 
 /** How many gates a component has. Registers, memories and an FPGA's hard multipliers are not gates. */
@@ -15,7 +16,11 @@ export const census = memoiseByObject((technology: Technology) => {
       case 'netlist':
         return gateCount(component.netlist(technology))
       case 'product':
-        return technology.device?.dspBits ? 0 : gatesOf(component.logic)
+        return dspBlocksFor(component.bits, component.secondBits ?? component.bits, technology.device) > 0
+          ? 0
+          : gatesOf(component.logic)
+      case 'fabric':
+        return gatesOf(component.logic)
       case 'assembly':
         return component.members.reduce((sum, member) => sum + member.count * gatesOf(member.component), 0)
     }

@@ -18,6 +18,14 @@ export interface RamShape {
   ways: number
 }
 
+export type FabricPiece =
+  /** `count` functions of so many inputs each. */
+  | { kind: 'functions'; inputs: number; count: number }
+  /** Words with one port that writes and one that reads. Only a read into a register can be a block RAM's. */
+  | { kind: 'memory'; words: number; bits: number; isBlock: boolean }
+  /** Registers in a row, with no reset and no taps. */
+  | { kind: 'shift'; bits: number; depth: number }
+
 /** Something that a technology can price. Build them with the functions of catalogue.ts. */
 export type Component =
   /** One entry of the technology's table: a gate, a flip-flop, a byte over the DRAM interface. */
@@ -29,7 +37,9 @@ export type Component =
   /** Gates and their pipeline registers, built for the technology's delays when first priced. */
   | { kind: 'netlist'; netlist(technology: Technology): Netlist }
   /** A product of two signed factors of `bits`: DSP blocks on an FPGA, and `logic` elsewhere. */
-  | { kind: 'product'; bits: number; logic: Component }
+  | { kind: 'product'; bits: number; secondBits?: number; logic: Component }
+  /** What an FPGA's look-up tables and RAM blocks make of a piece of a circuit. Any other technology prices `logic`. */
+  | { kind: 'fabric'; piece: FabricPiece; logic: Component }
   | {
       kind: 'assembly'
       /** A technology that has an entry of this name prices the whole by it, as a paper's slice count does. */

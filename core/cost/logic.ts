@@ -59,7 +59,8 @@ export const integerMultiplier = memoise(
     const logic = netlist(
       (technology) => multiplierCircuit(delayModel(technology), bits, signed, style, secondBits).netlist,
     )
-    return { kind: 'product', bits: Math.max(bits, secondBits) + (signed ? 0 : 1), logic }
+    const sign = Number(!signed)
+    return { kind: 'product', bits: bits + sign, secondBits: secondBits + sign, logic }
   },
   (bits, signed, secondBits = bits) => `${bits} ${signed} ${secondBits}`,
 )

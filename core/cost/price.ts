@@ -1,10 +1,10 @@
-import { count as withCommas } from '../base/display.ts'
 import { memoiseByObject } from '../base/memoise.ts'
 import { suggest } from '../base/names.ts'
 import { switchingActivity } from '../netlist/evaluate.ts'
 import { registerDepths, type Netlist } from '../netlist/netlist.ts'
 import type { Component, Part, RamShape } from './component.ts'
 import { delayModel, gateSizes, timingIn } from './delay-model.ts'
+import { dspBlocksFor, fabricOf } from './fabric.ts'
 import { ramArea, ramDelay, ramEnergyFj, ramLeakageNw } from './ram.ts'
 import { secondsPerDelay, type MacroFigures, type Technology } from './technology.ts'
 
@@ -24,7 +24,7 @@ export interface Price {
 }
 
 /** In the units of a technology file. */
-type Cost = Required<Omit<MacroFigures, 'clockMhz'>> & { placedArea: number }
+type Cost = Required<Omit<MacroFigures, 'clockMhz'>> & { placedArea: number; flipFlops: number }
 
 const NOTHING: Cost = {
   area: 0,
@@ -32,6 +32,7 @@ const NOTHING: Cost = {
   delay: 0,
   energyFj: 0,
   leakageNw: 0,
+  flipFlops: 0,
   dspBlocks: 0,
   ramBlocks: 0,
 }
@@ -77,28 +78,6 @@ export function slowestPart(parts: Part[], technology: Technology): Part | undef
   return parts.filter(({ count }) => count > 0).sort((p, q) => delayOf(q) - delayOf(p))[0]
 }
 
-/** The hard blocks that the parts take on an FPGA. */
-export function resourcesOf(parts: Part[], technology: Technology): Record<string, number> {
-  if (!technology.device) return {}
-  const { dspBlocks, ramBlocks } = totalOf(parts, technology)
-  return { dspBlocks, ramBlocks }
-}
-
-export function fitWarnings(parts: Part[], technology: Technology): string[] {
-  const { device } = technology
-  if (!device) return []
-  const total = totalOf(parts, technology)
-  const labels = { area: technology.areaUnit, dspBlocks: 'DSP blocks', ramBlocks: 'RAM blocks' }
-  return (['area', 'dspBlocks', 'ramBlocks'] as const).flatMap((resource) => {
-    const capacity = device[resource] ?? Infinity
-    if (total[resource] <= capacity) return []
-    const needs = `${withCommas(Math.ceil(total[resource]))} ${labels[resource]}`
-    return [
-      `the design does not fit the ${device.name ?? 'device'}: it needs ${needs}, and there are ${withCommas(capacity)}`,
-    ]
-  })
-}
-
 /** A figure under `macros` takes precedence over the same one under `engines`. */
 function macroFigures(name: string, { engines, macros }: Technology): MacroFigures {
   const entryOf = (table: Record<string, MacroFigures>): MacroFigures =>
@@ -106,7 +85,7 @@ function macroFigures(name: string, { engines, macros }: Technology): MacroFigur
   return { ...entryOf(engines), ...entryOf(macros) }
 }
 
-function totalOf(
+export function totalOf(
   members: { component: Component; count: number; activity?: number }[],
   technology: Technology,
 ): Cost {
@@ -123,6 +102,7 @@ function include(total: Cost, cost: Cost, count: number, activity: number): void
   total.delay = Math.max(total.delay, cost.delay)
   total.energyFj += count * activity * cost.energyFj
   total.leakageNw += count * cost.leakageNw
+  total.flipFlops += count * cost.flipFlops
   total.dspBlocks += count * cost.dspBlocks
   total.ramBlocks += count * cost.ramBlocks
 }
@@ -138,7 +118,11 @@ function costOf(component: Component, technology: Technology): Cost {
     case 'netlist':
       return netlistCost(component.netlist(technology), technology)
     case 'product':
-      return dspCost(component.bits, technology) ?? costsIn(technology)(component.logic)
+      return dspCost(component, technology) ?? costsIn(technology)(component.logic)
+    case 'fabric': {
+      const taken = fabricOf(component.piece, technology.device)
+      return taken ? { ...NOTHING, ...taken, placedArea: taken.area } : costsIn(technology)(component.logic)
+    }
     case 'assembly': {
       const total = totalOf(component.members, technology)
       if (component.path)
@@ -166,6 +150,7 @@ function withMacro(members: Cost, figures: MacroFigures, copies: number, technol
     delay: figures.delay ?? clocked ?? members.delay,
     energyFj: total('energyFj'),
     leakageNw: total('leakageNw'),
+    flipFlops: members.flipFlops,
     dspBlocks: total('dspBlocks'),
     ramBlocks: total('ramBlocks'),
   }
@@ -184,6 +169,7 @@ function cellCost(name: string, technology: Technology): Cost {
     delay: typeof delay === 'number' ? delay : Math.max(...delay),
     energyFj: energyFj * (1 + clockEnergy),
     leakageNw: leakageNw * (1 + clockArea),
+    flipFlops: Number(name === 'flip-flop'),
   }
 }
 
@@ -209,10 +195,13 @@ function netlistCost(netlist: Netlist, technology: Technology): Cost {
 }
 
 /** Wide factors are cut into pieces, which lose a bit to their sign; adders in the fabric join the products. */
-function dspCost(bits: number, technology: Technology): Cost | undefined {
+function dspCost(
+  { bits, secondBits = bits }: Component & { kind: 'product' },
+  technology: Technology,
+): Cost | undefined {
   const { dspBits, dspDelay = 0, dspEnergyFj = 0 } = technology.device ?? {}
-  if (dspBits === undefined) return undefined
-  const dspBlocks = Math.ceil((bits - 1) / (dspBits - 1)) ** 2
+  const dspBlocks = dspBlocksFor(bits, secondBits, technology.device)
+  if (dspBits === undefined || dspBlocks === 0) return undefined
   const total = { ...NOTHING, dspBlocks, energyFj: dspBlocks * dspEnergyFj }
   const sum = cellCost('full-sum', technology)
   const carry = cellCost('full-carry', technology)
@@ -234,6 +223,7 @@ function ramCost(shape: RamShape, technology: Technology): Cost {
     delay: ramDelay(shape, technology),
     energyFj: ramEnergyFj(shape, ram),
     leakageNw: ramLeakageNw(shape, ram),
+    flipFlops: 0,
     dspBlocks: 0,
     ramBlocks: device?.ramBlockBytes ? banks * Math.ceil(bytes / banks / device.ramBlockBytes) : 0,
   }

@@ -1,5 +1,5 @@
 import { memoise, memoiseByObject } from '../base/memoise.ts'
-import { matchName, quote, suggest } from '../base/names.ts'
+import { listOf, matchName, quote, suggest } from '../base/names.ts'
 import { Refusal } from '../base/problems.ts'
 import { Located, parseSource } from '../base/source.ts'
 import { DRAM_STANDARDS } from './dram/standards.ts'
@@ -21,7 +21,7 @@ import { refuse, words } from './technology-figures.ts'
 import { libertyEntry, technologyOf, type Library } from './technology-file.ts'
 import type { Provenance, Sourced, Technology } from './technology.ts'
 
-export { fitWarnings, resourcesOf } from './price.ts'
+export { fitWarnings, resourcesOf } from './resources.ts'
 
 const FILES = [
   asic45nm,
@@ -78,6 +78,36 @@ export function builtInTechnology(name: string): Technology {
   if (known === undefined) throw new Refusal(unknown(name))
   return load(known)
 }
+
+const devicesOf = memoiseByObject((technology: Technology) =>
+  memoise(
+    (name: string): Technology => {
+      const { device, devices = {} } = technology
+      const provenance = { ...device?.provenance, ...devices[name].provenance }
+      return { ...technology, device: { ...device, ...devices[name], name, provenance } }
+    },
+    (name) => name,
+  ),
+)
+
+/** The technology with another device of its family. Throws a Refusal for a name that it does not list. */
+export function withDevice(technology: Technology, typed: string): Technology {
+  const names = Object.keys(technology.devices ?? {})
+  const name = matchName(typed, names)
+  if (name) return devicesOf(technology)(name)
+  if (names.length > 0)
+    throw new Refusal(`${technology.name} has no device ${quote(typed)}; ${suggest(typed, names)}`)
+  const family = FILES.find((file) => 'devices' in file && matchName(typed, Object.keys(file.devices)))
+  const families = FILES.filter((file) => 'devices' in file).map((file) => file.name)
+  throw new Refusal(
+    `${technology.name} has no devices to choose from; set the technology to ${family?.name ?? listOf(families, 'or')}`,
+  )
+}
+
+/** Of all the built-in families. */
+export const DEVICE_NAMES: readonly string[] = FILES.flatMap((file) =>
+  'devices' in file ? Object.keys(file.devices) : [],
+)
 
 const parsed = memoise(
   (text: string, file: string): Located => parseSource(text, file),

@@ -26,6 +26,7 @@ import {
 import {
   OFF_CHIP_CELLS,
   secondsPerDelay,
+  type Capacity,
   type CellFigures,
   type DeviceFigures,
   type MacroFigures,
@@ -54,6 +55,7 @@ const ENTRIES = [
   'ram',
   'placement',
   'device',
+  'devices',
 ] as const
 type Entries = Partial<Record<(typeof ENTRIES)[number], Located>>
 
@@ -111,12 +113,18 @@ const PLACEMENT: Readers<PlacementFigures> = {
   density,
   ramDensity: density,
 }
+const CAPACITY: Readers<Capacity> = { area: amount, flipFlops: amount, dspBlocks: amount, ramBlocks: amount }
+const width = reader(integer({ help: '', min: 2, max: 128 }))
 const DEVICE: Readers<DeviceFigures> = {
   name: words,
-  area: amount,
-  dspBlocks: amount,
-  ramBlocks: amount,
-  dspBits: reader(integer({ help: '', min: 2, max: 128 })),
+  ...CAPACITY,
+  dspBits: width,
+  dspWideBits: width,
+  dspLeastBits: width,
+  lutInputs: width,
+  ramWordBits: width,
+  lutRamBits: positive,
+  lutShiftBits: positive,
   dspDelay: amount,
   dspEnergyFj: amount,
   ramBlockBytes: positive,
@@ -177,6 +185,12 @@ export function technologyOf(file: Located, defaultName: string, library: Librar
   if (notes) technology.notes = notes
   if (entries.device ?? base?.device)
     technology.device = readFigures(entries.device, DEVICE, sources, base?.device)
+  const devices = (entries.devices ? entriesOf(entries.devices) : []).map(([device, written]) => [
+    device,
+    readFigures(written, CAPACITY, sources),
+  ])
+  if (entries.devices ?? base?.devices)
+    technology.devices = { ...base?.devices, ...Object.fromEntries(devices) }
   const absent = CELLS.filter((cell) => cells[cell]?.delay === undefined)
   if (absent.length > 0) {
     refuse(

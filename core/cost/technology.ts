@@ -72,17 +72,26 @@ export interface PlacementFigures {
   ramDensity?: number
 }
 
-export interface DeviceFigures {
+/** What an FPGA has, or a design takes of one. `area` is in the technology's unit. */
+export const RESOURCES = ['area', 'flipFlops', 'dspBlocks', 'ramBlocks'] as const
+export type Capacity = Partial<Record<(typeof RESOURCES)[number], number>>
+
+export interface DeviceFigures extends Capacity {
   name?: string
-  /** Its capacity. */
-  area?: number
-  dspBlocks?: number
-  ramBlocks?: number
   /** The widest signed factors that one DSP block multiplies, and its delay and energy. */
   dspBits?: number
   dspDelay?: number
   dspEnergyFj?: number
+  /** One factor may be this wide; and a product of fewer bits than that is left to the look-up tables. */
+  dspWideBits?: number
+  dspLeastBits?: number
   ramBlockBytes?: number
+  /** For a family whose area is in look-up tables: their inputs, and a RAM block's widest word, parity included. */
+  lutInputs?: number
+  ramWordBits?: number
+  /** The bits that one look-up table holds as a RAM, and as a shift register, where it can be one. */
+  lutRamBits?: number
+  lutShiftBits?: number
 }
 
 /** Prices for parts. Plain data, which a saved run keeps whole. */
@@ -108,6 +117,8 @@ export interface Technology {
   notes?: string[]
   /** For an FPGA. */
   device?: Sourced<DeviceFigures>
+  /** The devices of its family that a design may choose, by name. */
+  devices?: Record<string, Sourced<Capacity>>
 }
 
 const SECONDS: Partial<Record<string, number>> = { ps: 1e-12, ns: 1e-9 }

@@ -3,7 +3,7 @@
 import { matchName } from '../base/names.ts'
 import { choice, optional, text, type Params, type ParamInfo } from '../base/params.ts'
 import { BLOCKS, findBlock } from '../blocks/registry/index.ts'
-import { TECHNOLOGY_NAMES } from '../cost/technologies.ts'
+import { DEVICE_NAMES, TECHNOLOGY_NAMES } from '../cost/technologies.ts'
 import { NETWORK_NAMES } from '../workload/networks/index.ts'
 import type { OpDefinition } from '../workload/op.ts'
 import { OPS } from '../workload/ops/index.ts'
@@ -31,6 +31,7 @@ export function designParams(): Params {
   return {
     name: words('name', "the file's name"),
     technology: { ...words('technology', TECHNOLOGY_NAMES[0]), options: TECHNOLOGY_NAMES },
+    device: { ...words('device', "the technology's own"), options: DEVICE_NAMES },
     clock: words('clock', 'the fastest possible'),
     schedule: choice({
       help: TOP_LEVEL.schedule,

@@ -1,5 +1,6 @@
 import type { Stats } from '../base/result.ts'
-import { clockLimitHz, price, resourcesOf, slowestPart } from '../cost/price.ts'
+import { clockLimitHz, price, slowestPart } from '../cost/price.ts'
+import { resourcesOf } from '../cost/resources.ts'
 import type { System, SystemBlock } from './system.ts'
 
 /** A block's parts at a technology's prices. A figure that the technology lacks is 0 here, and null in a result. */
@@ -24,7 +25,7 @@ export function billOf(block: SystemBlock, system: System): Bill {
 
 function priced(
   { id, definition, hardware: { parts } }: SystemBlock,
-  { technology, servingUnits }: System,
+  { technology, servingUnits, built }: System,
 ): Bill {
   const isServing = servingUnits.has(id)
   const joules = new Map<string, number>()
@@ -34,19 +35,23 @@ function priced(
   for (const { name, component, count } of parts) {
     const each = price(component, technology)
     joules.set(name, each.energyJoules ?? 0)
-    area += isServing ? 0 : count * (each.placedArea ?? 0)
-    cellArea += isServing ? 0 : count * (each.area ?? 0)
     leakageWatts += isServing ? 0 : count * (each.leakageWatts ?? 0)
   }
   const names = [...joules.keys()]
   const prices = [...joules.values()]
+  const placed = isServing ? [] : (built?.get(id) ?? parts)
+  for (const { component, count } of placed) {
+    const each = price(component, technology)
+    area += count * (each.placedArea ?? 0)
+    cellArea += count * (each.area ?? 0)
+  }
   return {
     area,
     cellArea,
     leakageWatts,
     maxClockHz: clockLimitHz(parts, technology),
     slowestPart: slowestPart(parts, technology)?.name,
-    resources: isServing ? {} : resourcesOf(parts, technology),
+    resources: isServing ? {} : resourcesOf(placed, technology),
     energyOf(activity) {
       for (const part in activity) {
         if (activity[part] > 0 && !joules.has(part))

@@ -8,7 +8,7 @@ import { byProperName, readParam, readParams, type Problems } from '../base/read
 import type { Result } from '../base/result.ts'
 import { isMapping } from '../base/source.ts'
 import type { Unit } from '../blocks/block.ts'
-import { clockLimitHz, fitWarnings } from '../cost/price.ts'
+import { clockLimitHz } from '../cost/price.ts'
 import type { Technology } from '../cost/technology.ts'
 import type { BlockEntry, Design } from './design.ts'
 import { fitMemories } from './fit-memories.ts'
@@ -79,17 +79,11 @@ export function elaborate(design: Design, technology: Technology, problems: Prob
       flags.push('clock')
     }
   }
-  for (const warning of fitWarnings(
-    billed.flatMap(({ hardware }) => hardware.parts),
-    technology,
-  )) {
-    problems.warn(warning, here('technology'))
-    flags.push('capacity')
-  }
   const routes = findRoutes(blocks, design.wires, clockHz, problems)
   const parameters = {
     clock: clockHz,
     technology: technology.name,
+    ...(design.fields.has('device') && { device: technology.device?.name }),
     ...(design.fields.has('schedule') && { schedule: parallel ? 'parallel' : 'sequential' }),
     ...mappingParameters(design, mapping),
     ...parametersOf(design, blocks, clockHz),

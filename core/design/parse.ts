@@ -15,6 +15,7 @@ export const TOP_LEVEL: Record<string, string> = {
   name: "What runs of this design are called. Default: the file's name.",
   description: 'One line on what the design shows.',
   technology: 'A built-in technology, or the path of your own. Default: asic-45nm.',
+  device: "For an FPGA: one of its family, such as XC7A35T. Default: the technology's own.",
   clock: 'Such as 500 MHz. Default: the fastest that the slowest block allows.',
   blocks: 'Each block under its name, with its type and parameters.',
   wires: 'A list of wires, such as "inputs -> array.a".',

@@ -10,6 +10,7 @@ import { OBJECTIVES } from './mapping-options.ts'
 const SETTABLE = [
   'clock',
   'technology',
+  'device',
   'workload',
   'schedule',
   'name',

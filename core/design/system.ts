@@ -11,6 +11,7 @@ import type {
   Unit,
   UnitDefinition,
 } from '../blocks/block.ts'
+import type { Part } from '../cost/component.ts'
 import type { Technology } from '../cost/technology.ts'
 import type { WireEntry } from './design.ts'
 import type { MappingOptions } from './mapping-options.ts'
@@ -52,6 +53,8 @@ export interface System {
   routes: Map<string, Routes>
   /** Units on a `pe` port. Their engine's bill counts them. */
   servingUnits: Set<string>
+  /** For blocks that are larger once they are built: the parts whose area counts in place of their own. */
+  built?: Map<string, Part[]>
   parameters: Result['parameters']
   notes: string[]
   /** What every run of it is flagged with. */

@@ -1,6 +1,6 @@
 import type { Flag } from '../base/flags.ts'
 import { matchName } from '../base/names.ts'
-import type { Mode, Result, TokenFigures } from '../base/result.ts'
+import type { DeviceResult, Mode, Result, TokenFigures } from '../base/result.ts'
 
 /** A row of the table of runs. */
 export interface RunSummary {
@@ -26,6 +26,7 @@ export interface RunSummary {
   /** Absent where it is the same as `area`, as in the runs of release 0.1.0. */
   cellArea?: number
   areaUnit: string
+  device?: DeviceResult
   energyJoules: number | null
   powerWatts: number | null
   opsPerSecond: number
@@ -60,6 +61,9 @@ export const FIGURES = [
   { key: 'tokens.firstTokenSeconds', label: 'First token', unit: 's' },
   { key: 'tokens.perSecond', label: 'Tokens a second', unit: '' },
   { key: 'tokens.joulesPerToken', label: 'Energy a token', unit: 'J' },
+  { key: 'flipFlops', label: 'Flip-flops', unit: '' },
+  { key: 'dspBlocks', label: 'DSP blocks', unit: '' },
+  { key: 'ramBlocks', label: 'RAM blocks', unit: '' },
 ] as const
 
 export type FigureKey = (typeof FIGURES)[number]['key']
@@ -79,6 +83,9 @@ const READERS: Record<FigureKey, (run: RunFigures) => number | null> = {
   'tokens.firstTokenSeconds': (run) => run.tokens?.firstTokenSeconds ?? null,
   'tokens.perSecond': (run) => run.tokens?.perSecond ?? null,
   'tokens.joulesPerToken': (run) => run.tokens?.joulesPerToken ?? null,
+  flipFlops: (run) => run.device?.used.flipFlops ?? null,
+  dspBlocks: (run) => run.device?.used.dspBlocks ?? null,
+  ramBlocks: (run) => run.device?.used.ramBlocks ?? null,
 }
 
 /** The figures that only a network with inputs has. */
@@ -88,6 +95,9 @@ export const NETWORK_FIGURES: readonly string[] = ['accuracy', 'agreement']
 export const TOKEN_FIGURES: readonly string[] = FIGURES.flatMap(({ key }) =>
   key.startsWith('tokens.') ? key : [],
 )
+
+/** Those that only a run on an FPGA has. */
+const DEVICE_FIGURES = ['flipFlops', 'dspBlocks', 'ramBlocks']
 
 /** Whether a figure is in the run's unit of area. */
 export function isArea(key: string): boolean {
@@ -106,7 +116,7 @@ export function isShare(key: string): boolean {
 
 /** Of the figures that not every run has: those that some of these have, and that are not zero. */
 export function extraFigures(runs: RunFigures[]): string[] {
-  return ['error', ...NETWORK_FIGURES, ...TOKEN_FIGURES].filter((key) =>
+  return ['error', ...NETWORK_FIGURES, ...TOKEN_FIGURES, ...DEVICE_FIGURES].filter((key) =>
     runs.some((run) => figureOf(run, key)),
   )
 }
@@ -153,6 +163,7 @@ export function figuresOf(result: Result): RunFigures {
     area: value,
     ...(typeof cells === 'number' && cells !== value && { cellArea: cells }),
     areaUnit: result.area.unit,
+    ...(result.device && { device: result.device }),
     energyJoules: result.energyJoules,
     powerWatts: result.powerWatts,
     opsPerSecond: result.opsPerSecond,

@@ -1,9 +1,20 @@
 import type { OpResult, Result } from '../base/result.ts'
+import { RESOURCE_NAMES } from '../cost/resources.ts'
 import { formatsOf } from '../explore/compare.ts'
 import { figureOf, NETWORK_FIGURES, TOKEN_FIGURES, type RunSummary } from '../explore/summary.ts'
 
 type Cell = string | number | boolean | null | undefined
 type Column<Row> = [header: string, cell: (row: Row) => Cell]
+
+/** What a run takes of an FPGA's area is in the column of its unit. */
+const DEVICE_COLUMNS: Column<RunSummary>[] = [
+  ['device', (run) => run.device?.name],
+  ['area on the device', (run) => run.device?.capacity.area],
+  ...(['flipFlops', 'dspBlocks', 'ramBlocks'] as const).flatMap((resource): Column<RunSummary>[] => [
+    [RESOURCE_NAMES[resource], (run) => run.device?.used[resource]],
+    [`${RESOURCE_NAMES[resource]} on the device`, (run) => run.device?.capacity[resource]],
+  ]),
+]
 
 /**
  * A row for each run: its figures in base units, every parameter that any of the runs has, and its flags.
@@ -13,7 +24,8 @@ export function runsCsv(runs: RunSummary[], front?: ReadonlySet<number>): string
   const areaUnits = [...new Set(runs.map((run) => run.areaUnit))]
   const paths = new Set<string>()
   for (const run of runs) for (const path in run.parameters) paths.add(path)
-  // These two have columns of their own.
+  // These have columns of their own.
+  paths.delete('device')
   paths.delete('clock')
   paths.delete('technology')
   return table(runs, [
@@ -53,6 +65,7 @@ export function runsCsv(runs: RunSummary[], front?: ReadonlySet<number>): string
     ...[...NETWORK_FIGURES, ...TOKEN_FIGURES]
       .filter((key) => runs.some((run) => figureOf(run, key) !== null))
       .map((key): Column<RunSummary> => [key, (run) => figureOf(run, key)]),
+    ...(runs.some((run) => run.device) ? DEVICE_COLUMNS : []),
     ...(front ? [['on the front', (run) => front.has(run.id)] satisfies Column<RunSummary>] : []),
   ])
 }

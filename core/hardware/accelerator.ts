@@ -1,187 +1,195 @@
 /** The hardware that a design stands for: its sizes, which never depend on the workload. */
 import { byteSize } from '../base/display.ts'
 import { InputError, Refusal } from '../base/problems.ts'
-import type { DataPort } from '../base/result.ts'
-import type { Grid } from '../blocks/grid.ts'
+import type { Grid, Lanes } from '../blocks/grid.ts'
 import { DATA_PORTS, type EngineBlock, type Level, type System, type SystemBlock } from '../design/system.ts'
-import { VECTOR_OPS } from '../workload/ops/vector/index.ts'
+import { bitsFor } from '../rtl/logic.ts'
+import { bytesOf, powerOfTwo, ramsOf, type Rams } from './rams.ts'
+import { walksOf, type Walk } from './walks.ts'
 
-/** The RAMs that the DMA engine fills, by their numbers in a descriptor. */
-export const TARGETS = ['a', 'b', 'returned', 'bias'] as const
-export type Target = (typeof TARGETS)[number]
-export type RamName = Target | 'sums' | 'results'
-
-/** Takes and gives a run of consecutive words in a cycle, from any address. Every figure but `copies` is a power of two. */
-export interface VectorRam {
-  wordBytes: number
-  words: number
-  banks: number
-  copies: number
-}
-
-export interface Accelerator {
-  engine: EngineBlock
-  grid: Grid
-  /** The block behind each port. */
-  buffers: Record<DataPort, SystemBlock>
-  dram: Level
+/** What the DMA engine and the controller are built for. */
+export interface Link {
   busBytes: number
-  /** The lanes of ports a and b. */
-  lanes: Record<'a' | 'b', number>
-  rams: Record<RamName, VectorRam>
-  /** Of every address and count on the chip. */
-  indexBits: number
   /** Read bursts that may be outstanding. */
   queueDepth: number
-  /** Whether it has a vector unit, and so biases and ReLU. */
-  hasOutputStage: boolean
+  /** Of every address and count on the chip. */
+  indexBits: number
+}
+
+export interface VectorUnit extends Lanes {
+  block: EngineBlock
+  /** Of the widest word that its ports carry, sums aside. */
+  wordBytes: number
+}
+
+/** All that its circuit follows from. */
+export interface Structure extends Link {
+  grid: Grid
+  walks: Walk[]
+  /** Where the design has a vector unit whose ports a and c lead to buffers. */
+  vector: VectorUnit | undefined
+  rams: Rams
+  /** What stands behind the array: with any vector unit, biases and ReLU, and perhaps pooling; and a rounder. */
+  stage: { biases: boolean; pools: boolean; rounds: boolean }
+}
+
+export interface Accelerator extends Structure {
+  engine: EngineBlock
+  dram: Level
   /** Where it differs from the design as Systole runs it. */
   notes: string[]
 }
 
 const EXPORTABLE =
-  'a system is exported from one integer systolic-array, its srams, a dram and perhaps a vector-unit'
+  'a system is exported from one integer systolic-array or custom-array, its srams, a dram and perhaps a vector-unit'
 const MOST_BUS_BYTES = 128
+/** For a DRAM whose bandwidth has no limit. */
+const USUAL_BUS_BYTES = 16
 const MOST_BUFFER_BYTES = 2 ** 25
-const MOST_LANES = 256
-const MOST_BIASES = 1024
-const MOST_QUEUED = 256
-
-export function powerOfTwo(least: number): number {
-  return 2 ** Math.max(0, Math.ceil(Math.log2(least) - 1e-9))
-}
-
-/** A word lies in a power of two of bytes. */
-export function bytesOf({ bits }: { bits: number }): number {
-  return powerOfTwo(bits / 8)
-}
+const MOST_VECTOR_LANES = 256
+const MOST_QUEUED = 64
+const WIDEST_ROUNDED_BITS = 62
 
 function refuse(block: SystemBlock, cause: string, parameter?: string): never {
   throw new InputError(`${block.id}: ${cause}`, block.placeOf(parameter))
 }
 
-function isVectorUnit({ kind, definition }: SystemBlock): boolean {
-  return kind === 'engine' && VECTOR_OPS.every((op) => definition.ops.includes(op))
-}
-
 function canBuild(block: SystemBlock, { servingUnits }: System): boolean {
   if (block.kind === 'unit') return servingUnits.has(block.id)
-  if (block.kind === 'engine') return block.hardware.grid !== undefined || isVectorUnit(block)
+  if (block.kind === 'engine') return block.hardware.grid !== undefined || block.hardware.lanes !== undefined
   return block.definition.kind === 'memory' && !block.hardware.codec
 }
 
-function engineOf(system: System): { engine: EngineBlock; grid: Grid } {
+function enginesOf(system: System): { engine: EngineBlock; grid: Grid; beside: EngineBlock | undefined } {
   const blocks = [...system.blocks.values()]
   for (const block of blocks)
     if (!canBuild(block, system)) refuse(block, `${block.definition.type} cannot be exported; ${EXPORTABLE}`)
-  const [engine, second] = blocks
-    .filter((block) => block.kind === 'engine')
-    .filter(({ hardware }) => hardware.grid)
-  if (second) refuse(second, `it is a second array, beside ${engine.id}; ${EXPORTABLE}`)
+  const engines = blocks.filter((block) => block.kind === 'engine')
+  const arrays = engines.filter(({ hardware }) => hardware.grid)
+  const units = engines.filter(({ hardware }) => hardware.lanes)
+  for (const [first, second] of [arrays, units])
+    if (second) refuse(second, `it is a second engine of its kind, beside ${first.id}; ${EXPORTABLE}`)
+  const [engine] = arrays
   try {
     const grid = engine?.hardware.grid?.()
     if (!grid) throw new InputError(`the design has no array; ${EXPORTABLE}`, blocks[0]?.placeOf())
-    if (Math.max(grid.rows, grid.cols) > MOST_LANES)
-      throw new Refusal(`a system is exported with at most ${MOST_LANES} rows and columns`)
-    return { engine, grid }
+    return { engine, grid, beside: units.at(0) }
   } catch (error) {
     if (error instanceof Refusal) refuse(engine, error.message, error.field)
     throw error
   }
 }
 
-function memoriesOf(system: System, engine: EngineBlock): { buffers: Level[]; dram: Level } {
-  const routes = DATA_PORTS.map((port) => {
-    const route = system.routes.get(engine.id)?.[port] ?? []
-    const [inner, outer] = route.map(({ block }) => block.hardware.capacityBytes)
-    if (route.length === 2 && inner < Infinity && outer === Infinity) return route
-    const found = route.map(({ block }) => block.id).join(', then ') || 'nothing'
-    return refuse(
-      engine,
-      `to export the system, port ${port} needs one sram and then a dram behind it, and it has ${found}`,
-    )
-  })
-  const dram = routes[0][1]
-  for (const [{ block }, outer] of routes) {
-    if (outer.block !== dram.block)
-      refuse(outer.block, `it is a second dram, beside ${dram.block.id}; ${EXPORTABLE}`)
-    if (block.hardware.capacityBytes > MOST_BUFFER_BYTES)
-      refuse(block, `an exported buffer has at most ${byteSize(MOST_BUFFER_BYTES)}`, 'size')
-  }
-  if (dram.channel.bytesPerCycle > MOST_BUS_BYTES)
-    refuse(
-      dram.block,
-      `an AXI bus carries at most ${MOST_BUS_BYTES} B/cycle; give it a bandwidth within that`,
-      'bandwidth',
-    )
-  return { buffers: routes.map(([buffer]) => buffer), dram }
+export function isBuffer({ block }: Level): boolean {
+  return block.hardware.capacityBytes < Infinity
 }
 
-function notesOn({ input, weight, accumulator }: Grid, buffers: Level[], dram: Level): string[] {
-  const padded = [input, weight, accumulator].filter((format) => format.bits !== 8 * bytesOf(format))
-  return [
-    ...new Set([
-      ...padded.map(
+/** Each route must be of buffers that end in the one DRAM. Those of a vector unit may be missing. */
+function dramOf({ routes }: System, engine: EngineBlock, beside: EngineBlock | undefined): Level {
+  const ends: Level[] = []
+  for (const block of beside ? [engine, beside] : [engine]) {
+    for (const port of DATA_PORTS) {
+      const route = routes.get(block.id)?.[port] ?? []
+      if (block === beside && route.length === 0) continue
+      if (route.length < 2 || route.some((level, at) => isBuffer(level) !== at < route.length - 1)) {
+        const found = route.map((level) => level.block.id).join(', then ') || 'nothing'
+        refuse(
+          block,
+          `to export the system, port ${port} needs an sram and then a dram behind it, and it has ${found}`,
+        )
+      }
+      for (const { block: buffer } of route.slice(0, -1)) {
+        if (buffer.hardware.capacityBytes > MOST_BUFFER_BYTES)
+          refuse(buffer, `an exported buffer has at most ${byteSize(MOST_BUFFER_BYTES)}`, 'size')
+      }
+      ends.push(route[route.length - 1])
+    }
+  }
+  const other = ends.find(({ block }) => block !== ends[0].block)
+  if (other) refuse(other.block, `it is a second dram, beside ${ends[0].block.id}; ${EXPORTABLE}`)
+  return ends[0]
+}
+
+function vectorOf({ routes }: System, block: EngineBlock | undefined): VectorUnit | undefined {
+  const lanes = block?.hardware.lanes
+  const own = block && routes.get(block.id)
+  if (!lanes || !own || own.a.length === 0 || own.c.length === 0) return undefined
+  if (lanes.count > MOST_VECTOR_LANES)
+    refuse(block, `a system is exported with at most ${MOST_VECTOR_LANES} lanes`, 'lanes')
+  const { format } = lanes
+  const bits = format.kind === 'integer' ? format.bits : format.mantissaBits + 1
+  return { ...lanes, block, wordBytes: Math.min(4, bytesOf({ bits })) }
+}
+
+/** The bus is wider than the memory is fast, so that it makes up for a beat that is not full. */
+export function linkOf({ channel: { bytesPerCycle, latencyCycles } }: Level): Omit<Link, 'indexBits'> {
+  const wanted = bytesPerCycle === Infinity ? USUAL_BUS_BYTES : powerOfTwo(1.25 * bytesPerCycle)
+  return {
+    busBytes: Math.max(2, Math.min(MOST_BUS_BYTES, wanted)),
+    queueDepth: Math.min(MOST_QUEUED, powerOfTwo(latencyCycles + 8)),
+  }
+}
+
+/** An address may lie up to twice a RAM's size beyond its start, before it is wrapped. */
+export function indexBitsFor(ramBytes: number): number {
+  return Math.max(10, bitsFor(3 * ramBytes))
+}
+
+function notesOn(
+  system: System,
+  { grid, engine, dram, busBytes, vector }: Omit<Accelerator, 'notes'>,
+): string[] {
+  const { input, weight, accumulator } = grid.mac
+  const routes = [engine, vector?.block].flatMap((block) =>
+    Object.values(system.routes.get(block?.id ?? '') ?? {}),
+  )
+  const notes = [
+    ...[input, weight, accumulator]
+      .filter(({ bits }) => bits % 8 !== 0)
+      .map(
         (format) =>
           `${format.name} takes ${8 * bytesOf(format)} bits in memory, so more bytes move than Systole counts`,
       ),
-      ...buffers
-        .filter(({ channel }) => channel.bytesPerCycle < Infinity)
-        .map(({ block }) => `${block.id} is built to serve all its ports at once, whatever its bandwidth`),
-    ]),
-    ...(dram.channel.addressed
-      ? [`the testbench has a plain pipe for ${dram.block.id}, at the most that its standard sustains`]
-      : []),
+    ...routes
+      .flat()
+      .filter((level) => isBuffer(level) && level.channel.bytesPerCycle < Infinity)
+      .map(({ block }) => `${block.id} is built to serve all its ports at once, whatever its bandwidth`),
+    ...routes
+      .filter(({ length }) => length > 2)
+      .map(
+        (route) =>
+          `${route
+            .slice(0, -1)
+            .map(({ block }) => block.id)
+            .join(' and ')} are built as one buffer`,
+      ),
   ]
+  if (dram.channel.addressed)
+    notes.push(`the testbench has a plain pipe for ${dram.block.id}, at the most that its standard sustains`)
+  if (dram.channel.bytesPerCycle > busBytes)
+    notes.push(
+      `the bus carries ${busBytes} B/cycle, which is less than ${dram.block.id} gives, so it may take more cycles than Systole counts`,
+    )
+  return [...new Set(notes)]
 }
 
 /** Throws an InputError, which names the block, for a design that cannot be built. */
 export function acceleratorOf(system: System): Accelerator {
-  const { engine, grid } = engineOf(system)
-  const { buffers, dram } = memoriesOf(system, engine)
-  const { rows, cols, input, weight, accumulator } = grid
-  const [aBytes, bBytes, cBytes] = buffers.map(({ block }) => block.hardware.capacityBytes)
-  const sumBytes = bytesOf(accumulator)
-  // Wider than the memory is fast, so that the bus makes up for a beat that is not full.
-  const busBytes = Math.max(
-    2,
-    ...[input, weight, accumulator].map(bytesOf),
-    Math.min(MOST_BUS_BYTES, powerOfTwo(1.25 * dram.channel.bytesPerCycle)),
-  )
-  const lanes = grid.across === 'm' ? { a: cols, b: rows } : { a: rows, b: cols }
-  const ram = (wordBytes: number, words: number, width: number, copies = 1): VectorRam => {
-    const banks = powerOfTwo(Math.max(2, width))
-    return { wordBytes, words: Math.max(2 * banks, powerOfTwo(words)), banks, copies }
+  const { engine, grid, beside } = enginesOf(system)
+  const dram = dramOf(system, engine, beside)
+  const vector = vectorOf(system, beside)
+  const link = linkOf(dram)
+  const { accumulator } = grid.mac
+  const stage = {
+    biases: beside !== undefined,
+    pools: beside !== undefined && grid.dimensions.some(({ loops }) => loops.join() === 'batch,row,col'),
+    rounds: (beside !== undefined || accumulator.fractionBits > 0) && accumulator.bits <= WIDEST_ROUNDED_BITS,
   }
-  const filled = (format: { bits: number }, bytes: number, width: number, copies = 1): VectorRam =>
-    ram(
-      bytesOf(format),
-      Math.floor((8 * bytes) / format.bits),
-      Math.max(width, busBytes / bytesOf(format)),
-      copies,
-    )
-  const returned = filled(accumulator, cBytes, cols)
-  const rams = {
-    // A window's words may lie in any banks, so each lane has a copy to itself.
-    a: filled(input, aBytes, 1, lanes.a),
-    b: filled(weight, bBytes, lanes.b),
-    bias: filled(accumulator, Math.min(bBytes, MOST_BIASES * sumBytes), cols),
-    returned,
-    sums: ram(sumBytes, returned.words, cols),
-    results: ram(1, Math.max(cBytes, returned.words * sumBytes), Math.max(busBytes, cols * sumBytes)),
+  const rams = ramsOf(system, { engine, grid, vector, stage, ...link })
+  const built = {
+    ...{ engine, grid, vector, dram, rams, stage, ...link },
+    walks: walksOf(grid, { ...stage, keeps: rams.keptBytes > 0 }),
+    indexBits: indexBitsFor(Math.max(...[...rams.built.values()].map(({ bytes }) => bytes))),
   }
-  const mostBytes = Math.max(...Object.values(rams).map(({ words, wordBytes }) => words * wordBytes))
-  return {
-    engine,
-    grid,
-    buffers: { a: buffers[0].block, b: buffers[1].block, c: buffers[2].block },
-    dram,
-    busBytes,
-    lanes,
-    rams,
-    indexBits: Math.max(10, Math.log2(Math.max(mostBytes, powerOfTwo(2 * rows + cols))) + 2),
-    queueDepth: Math.min(MOST_QUEUED, Math.max(4, powerOfTwo(dram.channel.latencyCycles))),
-    hasOutputStage: [...system.blocks.values()].some(isVectorUnit),
-    notes: notesOn(grid, buffers, dram),
-  }
+  return { ...built, notes: notesOn(system, built) }
 }

@@ -2,7 +2,7 @@
 import { commentText } from '../netlist/verilog.ts'
 import type { Format } from './descriptors.ts'
 import type { Compiled } from './program/compile.ts'
-import { REGISTERS } from './verilog/control.ts'
+import { REGISTERS } from './circuit/control.ts'
 
 export function headerText(format: Format, { descriptors, image }: Compiled): string {
   const registers = Object.keys(REGISTERS).map((name, at) => `#define SYSTOLE_${name} ${4 * at}u`)
@@ -14,7 +14,7 @@ export function headerText(format: Format, { descriptors, image }: Compiled): st
   })
   const tensors = image.tensors.map(
     ({ op, name, role, format: words, shape, wordBytes, data, stretches }, at) =>
-      `  {${commentText(op)}, "${name}", ${Number(role === 'result')}, ${wordBytes}, ${data.length}, ${stretches.length}, systole_stretches_${at}}, /* ${shape.join(' x ')} of ${words} */`,
+      `  {${commentText(op)}, "${name}", ${Number(role !== 'operand')}, ${wordBytes}, ${data.length}, ${stretches.length}, systole_stretches_${at}}, /* ${shape.join(' x ')} of ${words} */`,
   )
   return `/* Written by Systole. The page beside it says how to use it. */
 #ifndef SYSTOLE_SYSTEM_H

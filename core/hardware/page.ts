@@ -1,51 +1,58 @@
 /** The page that goes with an exported system. */
 import { byteSize, count } from '../base/display.ts'
-import type { Accelerator, RamName } from './accelerator.ts'
-import type { Format } from './descriptors.ts'
-import type { Compiled } from './program/compile.ts'
-import { portsOf } from './verilog/buses.ts'
-import { REGISTERS } from './verilog/control.ts'
+import { commentText } from '../netlist/verilog.ts'
+import { REGISTERS } from './circuit/control.ts'
+import { KIND_BITS, KINDS } from './descriptors.ts'
+import { portsOf, type Whole } from './listings.ts'
+import type { RamName } from './rams.ts'
 
 const RAM_HELP: Record<RamName, string> = {
-  a: 'Activations, a copy for each lane',
-  b: 'Weights',
-  bias: 'Biases',
+  a: 'Activations that the DMA engine brings',
+  b: 'Weights that it brings',
+  vector_a: "What it brings for the vector unit's port a",
+  vector_b: "What it brings for the vector unit's port b",
+  bias: "A convolution's own biases",
   returned: 'Unfinished sums that have been in memory',
   sums: 'Unfinished sums',
   results: 'What is to be stored',
+  kept_a: "Results that are kept for the array's port a",
+  kept_b: "Results that are kept for the array's port b",
+  kept_vector_a: "Results that are kept for the vector unit's port a",
+  kept_vector_b: "Results that are kept for the vector unit's port b",
 }
 
 function table(heads: string[], rows: (string | number)[][]): string {
   return [heads, heads.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }
 
-export function pageText(top: string, accelerator: Accelerator, format: Format, compiled: Compiled): string {
-  const { grid, rams, busBytes, queueDepth, hasOutputStage, notes } = accelerator
-  const { inputs, outputs } = portsOf(accelerator, format)
-  const help: Record<string, string> = RAM_HELP
+export function pageText({ top, accelerator, format, circuit, compiled, notes }: Whole): string {
+  const { grid, vector, rams, busBytes, queueDepth } = accelerator
+  const { input, weight, accumulator } = grid.mac
+  const { inputs, outputs } = portsOf(circuit)
   const ports = Object.entries({ ...inputs, ...outputs })
     .sort(([x], [y]) => x.localeCompare(y, 'en'))
     .map(([name, bits]) => [`\`${name}\``, name in inputs ? 'in' : 'out', bits])
-  const built = Object.entries(rams)
-    .filter(([name]) => name !== 'bias' || hasOutputStage)
-    .map(([name, { words, wordBytes, banks, copies }]) => [
-      name,
-      help[name],
-      byteSize(words * wordBytes),
-      banks,
-      copies,
-    ])
-  const descriptors = Object.entries(format.fields).map(([kind, fields]) => {
-    const rows = fields.map(({ name, start, bits, help: text }) => [
+  const built = [...rams.built].map(([name, { owner, bytes, banks, copies }]) => [
+    name,
+    RAM_HELP[name],
+    commentText(owner),
+    byteSize(bytes),
+    banks,
+    copies,
+  ])
+  const descriptors = Object.entries(format.fields).flatMap(([kind, fields]) => {
+    const rows = fields.map(({ name, beat, start, bits, help }) => [
+      beat,
       `${start + bits - 1}:${start}`,
       name,
-      text,
+      help,
     ])
-    return `### ${kind}\n\n${table(['bits', 'field', 'meaning'], rows)}`
+    return rows.length > 0 ? `### ${kind}\n\n${table(['beat', 'bits', 'field', 'meaning'], rows)}` : []
   })
+  const samples = `For each of ${count(compiled.samples)} samples, the beats of the image that change, each before 32 bits of address`
   return `# ${top}
 
-An accelerator written by Systole: an array of ${grid.rows} × ${grid.cols} from ${grid.input.name} and ${grid.weight.name} to ${grid.accumulator.name}, with its buffers, a DMA engine and a controller. The hardware follows from the design alone, and the other files from the workload. It has been simulated, and never run on a board.
+An accelerator written by Systole: ${grid.title}, from ${input.name} and ${weight.name} to ${accumulator.name}, with its buffers, ${vector ? `a vector unit of ${vector.count} lane(s), ` : ''} a DMA engine and a controller. The hardware follows from the design alone, and the other files from the workload. It has been simulated, and never run on a board.
 ${notes.map((note) => `\nNote: ${note}.\n`).join('')}
 ${table(
   ['file', 'holds'],
@@ -54,9 +61,10 @@ ${table(
     [`\`${top}_tb.v\``, "A testbench, with a memory of the design's bandwidth and latency"],
     [
       '`program.hex`',
-      `${count(compiled.descriptors.length)} descriptors of ${format.bits} bits, one on each line`,
+      `${count(compiled.descriptors.length)} beats of descriptors, of ${format.bits} bits, one on each line`,
     ],
     ['`memory.hex`', `The memory image of ${byteSize(compiled.image.size)}, ${busBytes} bytes on each line`],
+    ...(compiled.samples > 1 ? [['`samples.hex`', samples]] : []),
     ['`expected.hex`', "Each of Systole's results: 64 bits of value, 4 for its bytes, and 32 of address"],
     [`\`${top}.h\``, "The registers and the places of the tensors' words, for a host in C"],
   ],
@@ -71,7 +79,7 @@ iverilog -g2012 -o bench *.v && vvp bench
 verilator --binary --top-module ${top}_tb *.v && obj_dir/V${top}_tb
 \`\`\`
 
-Either prints \`PASS\` and the cycles, for which Systole counts ${count(compiled.cycles)}. \`+delays=SEED\` delays each AXI channel at random, and \`+totals\` also prints the bytes and the stalls.
+Either prints \`PASS\` and the cycles, for which Systole counts ${count(compiled.samples * compiled.cycles)}. \`+delays=SEED\` delays each AXI channel at random, and \`+samples=N\` runs only so many samples. \`+totals\` also prints the bytes and the stalls, and \`+outputs\` each result.
 
 ## Starting it
 
@@ -98,11 +106,11 @@ ${table(['port', 'direction', 'bits'], ports)}
 
 ## RAMs
 
-${table(['RAM', 'holds', 'size', 'banks', 'copies'], built)}
+${table(['RAM', 'holds', 'for the buffer', 'size', 'banks', 'copies'], built)}
 
 ## Descriptors
 
-Bits 1:0 give the kind of the next descriptor: 0 for a load, 1 for a store, 2 for a run, and 3 after the last. The first is a load.
+Bits ${KIND_BITS - 1}:0 of a beat give the kind of the next one: ${KINDS.map((kind, at) => `${at} for ${kind}`).join(', ')}. The first is a load. In a descriptor of several beats, those before the last are of the kind more.
 
 ${descriptors.join('\n\n')}
 `

@@ -12,6 +12,7 @@ import {
   xors,
 } from '../cost/catalogue.ts'
 import type { Component, Member, Part } from '../cost/component.ts'
+import { integerMultiplier } from '../cost/logic.ts'
 import type { NumberFormat } from '../numeric/format.ts'
 import { constantAt, type Billing, type Circuit, type Module, type Operator, type Signal } from './circuit.ts'
 
@@ -48,6 +49,8 @@ function componentOf(signal: Signal, { unit }: Circuit): Component | undefined {
       return unit.component
     case 'addSums':
       return adder(format)
+    case 'product':
+      return integerMultiplier(signal.x.format.bits, true, signal.y.format.bits)
     default:
       return undefined
   }

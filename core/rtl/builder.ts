@@ -1,4 +1,4 @@
-import { loneFormat, type NumberFormat } from '../numeric/format.ts'
+import { integerFormat, loneFormat, type NumberFormat } from '../numeric/format.ts'
 import {
   BIT,
   latchedBy,
@@ -173,6 +173,35 @@ export class ModuleBuilder {
   resize(name: string, x: Signal, format: NumberFormat): Signal {
     this.own(x.format, x)
     return this.add({ ...this.named(name, format), kind: 'resize', x })
+  }
+
+  slice(name: string, x: Signal, low: number, bits: number): Signal {
+    this.own(x.format, x)
+    if (low + bits > x.format.bits) throw new TypeError(`${x.name} has no bit ${low + bits - 1}`)
+    return this.add({ ...this.named(name, integerFormat(bits, false)), kind: 'slice', x, low })
+  }
+
+  join(name: string, parts: Signal[]): Signal {
+    for (const part of parts) this.own(part.format, part)
+    const bits = parts.reduce((all, { format }) => all + format.bits, 0)
+    return this.add({ ...this.named(name, integerFormat(bits, false)), kind: 'join', parts })
+  }
+
+  product(name: string, x: Signal, y: Signal): Signal {
+    for (const factor of [x, y]) this.own(integerFormat(factor.format.bits), factor)
+    const format = integerFormat(x.format.bits + y.format.bits)
+    return this.add({ ...this.named(name, format), kind: 'product', x, y })
+  }
+
+  /** A name like this one that nothing in the module has yet. */
+  freeName(wanted: string): string {
+    let name = wanted
+    for (let number = 2; this.names.has(name); number++) name = `${wanted}_${number}`
+    return name
+  }
+
+  rename(signal: Signal, name: string): void {
+    Object.assign(signal, { name: this.named(name, signal.format).name, isAnonymous: false })
   }
 
   /** a·b + sum, on the unit. The factors are those of `stages − 1` cycles before. */

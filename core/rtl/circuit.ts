@@ -40,6 +40,8 @@ interface Common extends Billing {
   name: string
   module: Module
   format: NumberFormat
+  /** Its name was made up, so Verilog may have its expression in the one place where it is used. */
+  isAnonymous?: boolean
 }
 
 /** One lane of a signal, or a constant. */
@@ -73,6 +75,8 @@ export interface Ram extends Billing {
   module: Module
   format: NumberFormat
   words: number
+  /** For a buffer, of which no word is used that is read as it is written: whether it must be a block RAM. */
+  isBlock?: boolean
   write: { address: Signal; data: Signal; enable: Signal | undefined } | undefined
 }
 
@@ -85,6 +89,12 @@ export type Signal =
   | (Common & { kind: 'select'; condition: Signal; high: Signal; low: Signal })
   | (Common & { kind: 'operation'; operator: Operator; x: Signal; y: Signal })
   | (Common & { kind: 'resize'; x: Signal })
+  /** The bits of x from `low` up. */
+  | (Common & { kind: 'slice'; x: Signal; low: number })
+  /** The bits of its parts side by side, the first lowest. */
+  | (Common & { kind: 'join'; parts: Signal[] })
+  /** The whole product of two signed numbers. */
+  | (Common & { kind: 'product'; x: Signal; y: Signal })
   /** `a` and `b` are the `factors` after the unit's pipeline. */
   | (Common & { kind: 'multiplyAdd'; factors: Signal[]; a: Signal; b: Signal; sum: Signal })
   | (Common & { kind: 'addSums'; x: Signal; y: Signal })
@@ -114,9 +124,13 @@ export function operandsOf(signal: Signal): Signal[] {
       return [signal.condition, signal.high, signal.low]
     case 'operation':
     case 'addSums':
+    case 'product':
       return [signal.x, signal.y]
     case 'resize':
+    case 'slice':
       return [signal.x]
+    case 'join':
+      return signal.parts
     case 'multiplyAdd':
       return [signal.a, signal.b, signal.sum]
     default:

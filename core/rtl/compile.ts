@@ -53,7 +53,7 @@ export function canCompile({ signals, rams, unit }: Circuit): boolean {
   const fits = (signal: Signal): boolean => {
     if (signal.kind === 'read') return isShared(signal.address)
     if (signal.kind === 'multiplyAdd' || signal.kind === 'addSums') return isExact
-    if (signal.kind !== 'operation') return true
+    if (signal.kind !== 'operation') return !['slice', 'join', 'product'].includes(signal.kind)
     const { operator, x, y } = signal
     if (operator.startsWith('shift'))
       return x.format.bits > 1 && y.kind === 'constant' && y.value >= 0 && y.value < 32

@@ -114,6 +114,24 @@ export class Stepper {
         for (let lane = 0; lane < length; lane++)
           result[lane] = wrapped(format, BigInt(values[signal.x.id][lane]))
         return
+      case 'slice':
+        for (let lane = 0; lane < length; lane++)
+          result[lane] = wrapped(format, BigInt(values[signal.x.id][lane]) >> BigInt(signal.low))
+        return
+      case 'join':
+        for (let lane = 0; lane < length; lane++) {
+          const below = (high: bigint, { id, format: { bits } }: Signal): bigint =>
+            (high << BigInt(bits)) | BigInt.asUintN(bits, BigInt(values[id][lane]))
+          result[lane] = wrapped(format, signal.parts.reduceRight(below, 0n))
+        }
+        return
+      case 'product':
+        for (let lane = 0; lane < length; lane++)
+          result[lane] = wrapped(
+            format,
+            BigInt(values[signal.x.id][lane]) * BigInt(values[signal.y.id][lane]),
+          )
+        return
       case 'multiplyAdd': {
         const a = values[signal.a.id]
         const b = values[signal.b.id]

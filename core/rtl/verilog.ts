@@ -1,7 +1,8 @@
 /** A circuit as Verilog-2001: each module once, and a top that lists the copies and their wires. */
-import { literal, moduleText, range } from '../netlist/verilog.ts'
+import { literal, moduleText } from '../netlist/verilog.ts'
 import type { NumberFormat } from '../numeric/format.ts'
-import type { Circuit, Module, Operator, Pin, Register, Signal } from './circuit.ts'
+import type { Circuit, Module, Pin, Signal } from './circuit.ts'
+import { declared, ModuleText } from './module-text.ts'
 
 /** The unit's two modules, under the names given: one with ports a, b, c and y, and an adder with x, y and z. */
 export interface UnitModules {
@@ -9,93 +10,48 @@ export interface UnitModules {
   addSums(name: string): string[]
 }
 
-const SYMBOLS: Record<Operator, string> = {
-  add: '+',
-  subtract: '-',
-  multiply: '*',
-  and: '&',
-  or: '|',
-  xor: '^',
-  equal: '==',
-  less: '<',
-  shiftLeft: '<<',
-  shiftRight: '>>>',
+/** What the clock and the synchronous reset are called. */
+export interface Clocking {
+  clock: string
+  reset: string
+  isResetLow: boolean
 }
 
-function declared(type: string, bits: number, name: string): string {
-  return bits === 1 ? `${type} ${name}` : `${type} ${range(bits)} ${name}`
-}
+/** Of the connections of an instance. */
+const MOST_IN_A_LINE = 16
+const USUAL_CLOCKING: Clocking = { clock: 'clk', reset: 'reset', isResetLow: false }
 
-function isSigned(format: NumberFormat): boolean {
-  return format.kind === 'integer' && format.signed
-}
-
-function term(signal: Signal): string {
-  return signal.kind === 'constant' ? literal(signal.format.bits, signal.value) : signal.name
-}
-
-function resized(x: Signal, bits: number): string {
-  const from = x.format.bits
-  if (bits <= from) return bits === from ? term(x) : `${term(x)}${range(bits)}`
-  return `{{${bits - from}{${isSigned(x.format) ? `${term(x)}[${from - 1}]` : "1'b0"}}}, ${term(x)}}`
-}
-
-function logicLines(signal: Signal, top: string, { unit }: Circuit): string[] {
-  const { name, format } = signal
-  switch (signal.kind) {
-    case 'read':
-      return [`assign ${name} = ${signal.ram.name}[${term(signal.address)}];`]
-    case 'select':
-      return [`assign ${name} = ${term(signal.condition)} ? ${term(signal.high)} : ${term(signal.low)};`]
-    case 'operation': {
-      const { operator, x, y } = signal
-      const needsSign = isSigned(x.format) && (operator === 'less' || operator === 'shiftRight')
-      const sides = [x, y].map((side) => (needsSign ? `$signed(${term(side)})` : term(side)))
-      return [`assign ${name} = ${sides.join(` ${SYMBOLS[operator]} `)};`]
-    }
-    case 'resize': {
-      const cut = format.bits < signal.x.format.bits ? [`wire unused_${name} = &${term(signal.x)};`] : []
-      return [`assign ${name} = ${resized(signal.x, format.bits)};`, ...cut]
-    }
-    case 'multiplyAdd': {
-      const [a, b] = signal.factors.map(term)
-      const clock = unit.stages > 1 ? '.clk(clk), ' : ''
-      return [`${top}_mac ${name}_unit (${clock}.a(${a}), .b(${b}), .c(${term(signal.sum)}), .y(${name}));`]
-    }
-    case 'addSums':
-      return [`${top}_add ${name}_unit (.x(${term(signal.x)}), .y(${term(signal.y)}), .z(${name}));`]
-    default:
-      return []
-  }
-}
-
-function clocked(enable: Signal | undefined, assignment: string, reset = ''): string {
-  return `always @(posedge clk) ${reset}${enable ? `if (${term(enable)}) ` : ''}${assignment};`
-}
-
-function registerLine({ name, format, next, enable, isReset }: Register): string {
-  const reset = isReset ? `if (reset) ${name} <= ${literal(format.bits, 0)}; else ` : ''
-  return clocked(enable, `${name} <= ${next ? term(next) : name}`, reset)
-}
-
-/** `clk` and `reset`, where the module or the whole circuit needs them. */
-export function clockPortsOf({ registers, rams }: Circuit, module?: Module): string[] {
+/** The clock and the reset, where the module or the whole circuit needs them. */
+export function clockPortsOf(
+  { registers, rams }: Circuit,
+  module?: Module,
+  { clock, reset } = USUAL_CLOCKING,
+): string[] {
   const isOwn = (state: { module: Module }): boolean => !module || state.module === module
   return [
-    ...(registers.some(isOwn) || rams.some(isOwn) ? ['clk'] : []),
-    ...(registers.some((one) => isOwn(one) && one.isReset) ? ['reset'] : []),
+    ...(registers.some(isOwn) || rams.some(isOwn) ? [clock] : []),
+    ...(registers.some((one) => isOwn(one) && one.isReset) ? [reset] : []),
   ]
 }
 
 class Writer {
   private readonly circuit: Circuit
   private readonly top: string
+  private readonly clocking: Clocking
+  private readonly byModule: Map<Module, Signal[]>
   /** The lanes that some wire takes, of the signals that leave their module. */
   private readonly taken = new Map<Signal, Set<number>>()
 
-  constructor(circuit: Circuit, top: string) {
+  constructor(circuit: Circuit, top: string, clocking: Clocking) {
+    const isHidden = (one: Signal): boolean =>
+      one.kind === 'constant' || (one.kind === 'register' && one.isInUnit)
     this.circuit = circuit
     this.top = top
+    this.clocking = clocking
+    this.byModule = Map.groupBy(
+      circuit.signals.filter((signal) => !isHidden(signal)),
+      ({ module }) => module,
+    )
     for (const signal of circuit.signals) {
       for (const pin of signal.kind === 'wire' ? signal.pins : []) {
         if (typeof pin !== 'number')
@@ -105,36 +61,35 @@ class Writer {
   }
 
   moduleLines(module: Module): string[] {
-    const { circuit, top, taken } = this
+    const { circuit, top, taken, clocking } = this
     const own = this.signalsOf(module)
     const rams = circuit.rams.filter((ram) => ram.module === module)
     const typeOf = ({ kind }: Signal): string => (kind === 'register' ? 'reg ' : 'wire')
     const ports = [
-      ...clockPortsOf(circuit, module).map((name) => `input  wire ${name}`),
+      ...clockPortsOf(circuit, module, clocking).map((name) => `input  wire ${name}`),
       ...own
         .filter(({ kind }) => kind === 'wire')
         .map(({ format, name }) => declared('input  wire', format.bits, name)),
       ...this.outputsOf(module).map((one) => declared(`output ${typeOf(one)}`, one.format.bits, one.name)),
     ]
-    const inner = own.filter((one) => one.kind !== 'wire' && !taken.has(one))
-    const body = [
-      ...inner.map((one) => `${declared(typeOf(one), one.format.bits, one.name)};`),
-      ...rams.map(({ name, format, words }) => `${declared('reg ', format.bits, name)} [0:${words - 1}];`),
-      ...own.flatMap((signal) => logicLines(signal, top, circuit)),
-      ...own.filter((signal) => signal.kind === 'register').map(registerLine),
-      ...rams.flatMap(({ name, write }) =>
-        write ? [clocked(write.enable, `${name}[${term(write.address)}] <= ${term(write.data)}`)] : [],
-      ),
-    ]
+    const body = new ModuleText({
+      top,
+      signals: own,
+      rams,
+      isPipelined: circuit.unit.stages > 1,
+      isOutput: (signal) => signal.kind !== 'wire' && taken.has(signal),
+      clock: clocking.clock,
+      reset: `${clocking.isResetLow ? '!' : ''}${clocking.reset}`,
+    }).lines()
     return [`// ${module.summary}`, ...moduleText(`${top}_${module.name}`, ports, body), '']
   }
 
   topLines(): string[] {
-    const { circuit, top, taken } = this
+    const { circuit, top, taken, clocking } = this
     const port = (direction: string, { name, format, module }: Signal): string =>
-      `${direction} wire ${range(format.bits * module.count)} ${name}`
+      declared(`${direction} wire`, format.bits * module.count, name)
     const ports = [
-      ...clockPortsOf(circuit).map((name) => `input  wire ${name}`),
+      ...clockPortsOf(circuit, undefined, clocking).map((name) => `input  wire ${name}`),
       ...circuit.inputs.map((input) => port('input ', input)),
       ...circuit.outputs.map((output) => port('output', output)),
     ]
@@ -154,14 +109,14 @@ class Writer {
         output.pins.map((pin, lane) => `assign ${slice(output, lane)} = ${this.pin(pin, output.format)};`),
       ),
     ]
-    const notes = [...circuit.inputs, ...circuit.outputs].map(
-      ({ name, format, module }) => `// ${name}, ${module.count} x ${format.name}: ${module.summary}`,
-    )
+    const notes = [...circuit.inputs, ...circuit.outputs]
+      .filter(({ module }) => module.summary)
+      .map(({ name, format, module }) => `// ${name}, ${module.count} x ${format.name}: ${module.summary}`)
     return [...notes, ...moduleText(top, ports, body)]
   }
 
   private instanceLines(module: Module): string[] {
-    const clocks = clockPortsOf(this.circuit, module).map((name) => `.${name}(${name})`)
+    const clocks = clockPortsOf(this.circuit, module, this.clocking).map((name) => `.${name}(${name})`)
     const wires = this.signalsOf(module).filter((signal) => signal.kind === 'wire')
     const outputs = this.outputsOf(module)
     return Array.from({ length: module.count }, (_, lane) => {
@@ -170,14 +125,16 @@ class Writer {
         ...wires.map(({ name, pins, format }) => `.${name}(${this.pin(pins[lane], format)})`),
         ...outputs.map((signal) => `.${signal.name}(${this.net(signal, lane)})`),
       ]
-      return `${this.top}_${module.name} ${instanceName(module, lane)} (${connections.join(', ')});`
+      const list =
+        connections.length > MOST_IN_A_LINE
+          ? `\n    ${connections.join(',\n    ')}\n  `
+          : connections.join(', ')
+      return `${this.top}_${module.name} ${instanceName(module, lane)} (${list});`
     })
   }
 
   private signalsOf(module: Module): Signal[] {
-    const isHidden = (one: Signal): boolean =>
-      one.kind === 'constant' || (one.kind === 'register' && one.isInUnit)
-    return this.circuit.signals.filter((signal) => signal.module === module && !isHidden(signal))
+    return this.byModule.get(module) ?? []
   }
 
   private outputsOf(module: Module): Signal[] {
@@ -192,22 +149,28 @@ class Writer {
     if (typeof pin === 'number') return literal(format.bits, pin)
     const [signal, lane] = pin
     if (signal.kind === 'wire') return this.pin(signal.pins[lane], format)
-    if (signal.kind === 'constant') return term(signal)
+    if (signal.kind === 'constant') return literal(format.bits, signal.value)
     return signal.kind === 'input' ? slice(signal, lane) : this.net(signal, lane)
   }
 }
 
-function instanceName({ name, count, nameOf }: Module, lane: number): string {
-  return `${name}_${nameOf?.(lane) ?? (count === 1 ? 'only' : lane)}`
+function instanceName({ name, nameOf }: Module, lane: number): string {
+  return `${name}_${nameOf?.(lane) ?? lane}`
 }
 
-function slice({ name, format: { bits } }: Signal, lane: number): string {
+function slice({ name, format: { bits }, module }: Signal, lane: number): string {
+  if (module.count === 1) return name
   return bits === 1 ? `${name}[${lane}]` : `${name}[${lane * bits} +: ${bits}]`
 }
 
 /** The circuit's formats must be integers. A port's lane 0 is in its lowest bits. */
-export function circuitLines(top: string, circuit: Circuit, unit: UnitModules): string[] {
-  const writer = new Writer(circuit, top)
+export function circuitLines(
+  top: string,
+  circuit: Circuit,
+  unit: UnitModules,
+  clocking = USUAL_CLOCKING,
+): string[] {
+  const writer = new Writer(circuit, top, clocking)
   const has = (kind: Signal['kind']): boolean => circuit.signals.some((signal) => signal.kind === kind)
   return [
     ...(has('multiplyAdd') ? [...unit.multiplyAdd(`${top}_mac`), ''] : []),

@@ -1,6 +1,7 @@
 import { warningMessage } from '../base/flags.ts'
 import { roundingNotes } from '../base/result-json.ts'
-import { MODEL_VERSION, type BlockResult, type Result } from '../base/result.ts'
+import { MODEL_VERSION, type BlockResult, type DeviceResult, type Result } from '../base/result.ts'
+import { RESOURCES, type Technology } from '../cost/technology.ts'
 import { billOf, type Bill } from '../design/bill.ts'
 import type { System } from '../design/system.ts'
 import type { Job } from '../mapping/job.ts'
@@ -84,6 +85,7 @@ export function assemble(job: Job, seed: number, stepped?: Stepped[]): Result {
       cells: technology.missing.area ? null : total(accounts.values(), (bill) => bill.cellArea),
       unit: technology.areaUnit,
     },
+    ...deviceOf(technology, Object.values(blocks)),
     energyJoules,
     powerWatts: energyJoules === null ? null : cycles === 0 ? 0 : energyJoules / latencySeconds,
     macs: total(ops, (op) => op.macs),
@@ -107,6 +109,18 @@ export function assemble(job: Job, seed: number, stepped?: Stepped[]): Result {
     blocks,
     wires: wireResults(system, usages, cycles),
   }
+}
+
+function deviceOf({ device }: Technology, blocks: BlockResult[]): Pick<Result, 'device'> {
+  if (!device) return {}
+  const result: DeviceResult = { name: device.name ?? 'device', used: {}, capacity: {} }
+  for (const resource of RESOURCES) {
+    const shares = blocks.map(({ area, stats }) => (resource === 'area' ? area : stats[resource]))
+    if (shares.some((share) => typeof share === 'number'))
+      result.used[resource] = Math.round(shares.reduce<number>((all, share) => all + Number(share ?? 0), 0))
+    if (device[resource] !== undefined) result.capacity[resource] = device[resource]
+  }
+  return { device: result }
 }
 
 /** A memory reports what it chose for a parameter as a stat of the same name. */

@@ -6,13 +6,14 @@ import { InputError, Refusal, type Problem } from '../base/problems.ts'
 import { Problems } from '../base/reading.ts'
 import type { Decoding } from '../base/result.ts'
 import { Located } from '../base/source.ts'
-import { builtInTechnology, TECHNOLOGY_NAMES } from '../cost/technologies.ts'
+import { builtInTechnology, TECHNOLOGY_NAMES, withDevice } from '../cost/technologies.ts'
 import type { Technology } from '../cost/technology.ts'
 import type { Design, DesignSource } from '../design/design.ts'
 import { warnOfDoubts } from '../design/doubts.ts'
 import { elaborate } from '../design/elaborate.ts'
 import { parseDesign } from '../design/parse.ts'
 import { applySettings } from '../design/settings.ts'
+import { asBuilt } from '../hardware/area.ts'
 import { mapWorkload } from '../mapping/mapper.ts'
 import type { Job, Workload } from '../mapping/job.ts'
 import type { OperandData } from '../workload/data.ts'
@@ -105,7 +106,8 @@ export class Loader {
     const design = applySettings(parsed, source.settings)
     const problems = new Problems(design.problems)
     const technology = this.pinned.technology ?? this.technologyOf(design, problems)
-    const system = technology && elaborate(design, technology, problems)
+    const drawn = technology && elaborate(design, technology, problems)
+    const system = drawn && asBuilt(drawn, design, problems)
     const workload = this.workloadOf(parsed, design, source, system && returningRoom(system), problems)
     // A text that cannot be read has no entries, and so seems to lack a workload.
     if (parsed.fields.size > 0) problems.list.push(...(workload?.warnings ?? []))
@@ -119,13 +121,20 @@ export class Loader {
 
   private technologyOf({ fields, file }: Design, problems: Problems): Technology | undefined {
     const written = fields.get('technology') ?? Located.at(TECHNOLOGY_NAMES[0], { file })
-    return problems.attempt(
+    const family = problems.attempt(
       'technology',
       () => written.place,
       () => {
         const name = builtInName(written, TECHNOLOGY_NAMES)
         return name ? builtInTechnology(name) : this.files.technology(String(written.value), file)
       },
+    )
+    const device = fields.get('device')
+    if (!family || !device) return family
+    return problems.attempt(
+      'device',
+      () => device.place,
+      () => withDevice(family, String(device.value)),
     )
   }
 

@@ -3,6 +3,7 @@ import type { BlockResult, OpResult, Result, Stats } from '../../core/base/resul
 import { formatsOf, measureText, varyingParameters } from '../../core/explore/compare.ts'
 import { caveatsOf, flagSentences, isOfOtherModel } from '../../core/explore/standing.ts'
 import { figuresOf, extraFigures, type RunSummary } from '../../core/explore/summary.ts'
+import { deviceFigures } from '../../core/views/device.ts'
 import { networkFigures } from '../../core/views/network/figures.ts'
 import { tokenFigures } from '../../core/views/tokens/figures.ts'
 import { counted, table, tell } from './terminal.ts'
@@ -94,6 +95,10 @@ export function resultText(result: Result): string {
     ['cycles', `${count(result.cycles)} (${count(result.stallCycles)} stalled)`],
     ['latency', engineering(result.latencySeconds, 's')],
     ['area', resourcesText(area.value, area.unit, Object.values(result.blocks)) + cellsText(area)],
+    ...deviceFigures(result).map(([label, value]) => [
+      label.replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase()),
+      value,
+    ]),
     ...clockRow(result),
     [
       'energy',

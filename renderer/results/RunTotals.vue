@@ -1,15 +1,19 @@
 <script setup lang="ts">
 import { computed } from 'vue'
 import type { Result } from '../../core/base/result.ts'
+import { deviceFigures } from '../../core/views/device.ts'
 import { networkFigures } from '../../core/views/network/figures.ts'
 import { totals } from '../../core/views/report/tables.ts'
 
 const { result } = defineProps<{ result: Result }>()
-/** A network's figures have a row of their own. */
-const rows = computed(() => {
-  const network = networkFigures(result)
-  return [totals({ ...result, network: undefined }), ...(network.length > 0 ? [network] : [])]
-})
+/** A device's figures, and a network's, have rows of their own. */
+const rows = computed(() =>
+  [
+    totals({ ...result, device: undefined, network: undefined }),
+    deviceFigures(result),
+    networkFigures(result),
+  ].filter((row) => row.length > 0),
+)
 </script>
 
 <template>

@@ -28,41 +28,130 @@ export const accelerator = (
   workload,
 })
 
-/** Successive numbers go through the dataflows, and through products and convolutions. */
-export function randomAccelerator(number: number) {
-  const random = new Random(number, 'accelerator')
+/** One buffer behind every port of the array and of a vector unit, so that results can be kept and fused. */
+export const sharing = (
+  array: Fields,
+  size: number,
+  dram: Fields,
+  workload: unknown,
+  vector: Fields = {},
+) => ({
+  clock: '100 MHz',
+  blocks: {
+    dram: { type: 'dram', ...dram },
+    buffer: { type: 'sram', size: `${size} B` },
+    array: { type: 'systolic-array', ...array },
+    vector: { type: 'vector-unit', lanes: 2, format: 'int8', ...vector },
+  },
+  wires: [
+    'dram -> buffer',
+    ...['array', 'vector'].flatMap((id) => [`buffer -> ${id}.a`, `buffer -> ${id}.b`, `${id}.c -> buffer`]),
+  ],
+  workload,
+})
+
+export const PIPE = { bandwidth: '4 B/cycle', latency: '50 ns' }
+
+function draws(number: number, kind: string) {
+  const random = new Random(number, kind)
   const between = (least: number, most: number) => random.integer(least, most)
   const oneOf = <Item>(...items: Item[]) => items[between(0, items.length - 1)]
   const dataflow = ['os', 'ws', 'is'][number % 3]
-  const array = { rows: between(2, 5), cols: between(2, 5), dataflow, overlap: oneOf(true, false) }
-  const groups = oneOf(1, 1, 2, 3)
-  const hasStage = number % 4 === 3
-  const op =
-    number % 2 === 0
-      ? { op: 'gemm', m: between(12, 24), n: between(10, 20), k: between(16, 36) }
-      : {
-          op: 'conv2d',
-          height: between(11, 14),
-          width: between(11, 14),
-          groups,
-          channels: groups * between(groups === 1 ? 3 : 1, 6 / groups),
-          filters: groups * between(2, 6 / groups),
-          kernel: [between(2, 3), between(1, 3)],
-          stride: oneOf(1, 1, 2),
-          dilation: oneOf(1, 1, 1, 2),
-          padding: between(0, 1),
-          ...(hasStage && { bias: true, activation: 'relu' }),
-        }
-  return accelerator(
-    array,
-    [oneOf(96, 128, 256), oneOf(96, 128, 256), oneOf(192, 256, 512)],
-    { bandwidth: `${oneOf(1, 2, 3, 4, 8)} B/cycle`, latency: `${oneOf(0, 50, 200)} ns` },
-    [{ ...op, output: oneOf(undefined, undefined, 'int16') }],
-    {
-      mac: { type: 'mac', input: 'int8', accumulator: 'int32', stages: between(1, 2) },
-      ...(hasStage && { vector: { type: 'vector-unit' } }),
-    },
-  )
+  return {
+    between,
+    oneOf,
+    array: { rows: between(1, 5), cols: between(1, 5), dataflow, overlap: oneOf(true, false) },
+    dram: { bandwidth: `${oneOf(1, 2, 3, 4, 8)} B/cycle`, latency: `${oneOf(0, 50, 200)} ns` },
+    sizes: [oneOf(48, 96, 128, 256), oneOf(48, 96, 128, 256), oneOf(96, 192, 256, 512)],
+  }
 }
 
-export const PIPE = { bandwidth: '4 B/cycle', latency: '50 ns' }
+function randomOp(
+  { between, oneOf }: ReturnType<typeof draws>,
+  isProduct: boolean,
+  hasStage: boolean,
+): Fields {
+  if (isProduct) return { op: 'gemm', m: between(2, 20), n: between(2, 16), k: between(2, 30) }
+  const groups = oneOf(1, 1, 2, 3)
+  return {
+    op: 'conv2d',
+    height: between(7, 12),
+    width: between(7, 12),
+    groups,
+    channels: groups * between(1, 6 / groups),
+    filters: groups * between(1, 6 / groups),
+    kernel: [between(1, 3), between(1, 3)],
+    stride: oneOf(1, 1, 2),
+    dilation: oneOf(1, 1, 1, 2),
+    padding: between(0, 1),
+    batch: oneOf(1, 1, 1, 2),
+    ...(hasStage && { bias: true, activation: 'relu', pool: oneOf(1, 2) }),
+  }
+}
+
+/** Successive numbers go through the dataflows, and through products and convolutions. */
+export function randomAccelerator(number: number) {
+  const drawn = draws(number, 'accelerator')
+  const { between, oneOf, array, sizes, dram } = drawn
+  const hasStage = number % 4 === 3
+  const op = { ...randomOp(drawn, number % 2 === 0, hasStage), output: oneOf(undefined, undefined, 'int16') }
+  return accelerator(array, sizes, dram, [op], {
+    mac: { type: 'mac', input: 'int8', accumulator: oneOf('int32', 'int32', 'int24'), stages: between(1, 2) },
+    ...(hasStage && { vector: { type: 'vector-unit' } }),
+  })
+}
+
+const CONVOLUTION = 'c[f, y, x] += a[ch, y + r, x + s] * b[f, ch, r, s]'
+const CUSTOM_ARRAYS: Fields[] = [
+  ...['output-stationary', 'weight-stationary', 'input-stationary', 'hexagonal', 'linear', 'broadcast'].map(
+    (preset) => ({ preset, tile: 3 }),
+  ),
+  { preset: 'row-stationary', tile: { r: 3, ch: 2, y: 3, f: 2, s: 3 } },
+  { preset: 'depthwise', tile: { r: 2, s: 2, ch: 2 }, space: ['2*r + s', 'ch'] },
+  { tile: { m: 3, n: 2 }, space: ['m', 'n'], time: 'k' },
+  { compute: CONVOLUTION, tile: { f: 2, s: 3 }, space: ['s', 'f'], time: 's - x' },
+  { compute: CONVOLUTION, tile: { y: 2, x: 3 }, space: ['y', 'x'], time: ['ch', 'r', 's'] },
+]
+
+/** Successive numbers go through those arrays. */
+export function randomCustomAccelerator(number: number) {
+  const drawn = draws(number, 'custom')
+  const array = { type: 'custom-array', ...CUSTOM_ARRAYS[number % CUSTOM_ARRAYS.length] }
+  const mac = { type: 'mac', input: 'int8', accumulator: 'int32', stages: drawn.between(1, 2) }
+  return accelerator(array, drawn.sizes, drawn.dram, [randomOp(drawn, number % 2 === 0, false)], { mac })
+}
+
+/** A few layers, whose results the mapper keeps, fuses or stores as it sees fit. */
+export function randomChain(number: number) {
+  const { between, oneOf, array, dram } = draws(number, 'chain')
+  const size = { height: 2 * between(3, 6), width: 2 * between(2, 4) }
+  const filters = between(2, 4)
+  const planes = { channels: filters, m: size.height, n: size.width }
+  const layers = [
+    [
+      { op: 'conv2d', name: 'one', ...size, channels: between(1, 3), filters, kernel: 3, padding: 1 },
+      { op: 'requantise', name: 'two', reads: 'one', ...planes, activation: 'relu' },
+      {
+        op: 'pool',
+        name: 'three',
+        reads: 'two',
+        ...size,
+        channels: filters,
+        function: oneOf('max', 'average'),
+      },
+    ],
+    [
+      { op: 'gemm', name: 'one', m: between(4, 24), n: between(3, 9), k: between(3, 12) },
+      { op: 'gemm', name: 'two', a: 'one.result', rescale: 9, n: between(3, 9) },
+      { op: 'elementwise', name: 'three', a: 'two.result', broadcast: 'column', activation: 'relu' },
+    ],
+    [
+      { op: 'conv2d', name: 'one', ...size, channels: 2, filters, kernel: 3, padding: 1, output: 'int8' },
+      { op: 'conv2d', name: 'two', input: 'one.result', filters, kernel: 3, padding: 1, output: 'int8' },
+      { op: 'elementwise', name: 'three', a: 'two.result', b: 'one.result' },
+    ],
+  ][Math.floor(number / 3) % 3]
+  if (layers[1].rescale) Object.assign(layers[1], { output: 'int8' })
+  const vector = { lanes: between(1, 5), stages: between(1, 4) }
+  return sharing(array, oneOf(256, 512, 1024, 4096), dram, layers, vector)
+}

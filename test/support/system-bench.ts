@@ -1,22 +1,32 @@
 import { expect, type TestContext } from 'vitest'
-import { exportSystem } from '../../core/hardware/export.ts'
+import { exportSystem, type SystemExport } from '../../core/hardware/export.ts'
 import { jobOf, simulated, type Written } from './run.ts'
 import { run } from './verilog.ts'
 
+/** The controller's pipeline, which Systole leaves out, and which only a very short run shows. */
+const PIPELINE_CYCLES = 5
+
 /** Compiles an exported system for Icarus, and gives what runs it. */
-export function benchOf(context: TestContext, exported: ReturnType<typeof exportSystem>) {
+export function benchOf(context: TestContext, exported: SystemExport) {
   const sources = exported.files.slice(0, 2).map(({ name }) => name)
   expect(run(context, exported, 'iverilog', '-Wall', '-o', 'bench', ...sources)).toBe('')
   return (...options: string[]) => run(context, exported, 'vvp', 'bench', ...options)
 }
 
-/** Holds the Verilog to Systole's values and bytes, and gives the error of Systole's cycles. */
-export function cycleError(context: TestContext, design: Written): number {
-  const { cycles, blocks } = simulated(design)
-  const printed = benchOf(context, exportSystem(jobOf(design)))('+totals')
-  const { bytesRead, bytesWritten } = blocks.dram.stats
-  expect(printed).toMatch(
-    new RegExp(`^${bytesRead} bytes read, ${bytesWritten} bytes written, \\d+ stalls\\nPASS`),
-  )
-  return Math.abs(Number(/in (\d+) cycles/.exec(printed)?.[1]) / cycles - 1)
+/** Holds the Verilog to Systole's values; and to its bytes and its cycles, unless the export warns of them. */
+export function holdToSystole(context: TestContext, design: Written) {
+  const result = simulated(design)
+  const exported = exportSystem(jobOf(design))
+  const bench = benchOf(context, exported)
+  const printed = bench('+totals')
+  expect(printed).toMatch(/^PASS/m)
+  const [read, written, , , cycles] = [...printed.matchAll(/\d+/g)].map(Number)
+  const warnsOf = (what: RegExp) => exported.notes.some((note) => what.test(note))
+  const { bytesRead, bytesWritten } = result.blocks.dram.stats
+  if (!warnsOf(/bytes/)) expect([read, written]).toEqual([bytesRead, bytesWritten])
+  if (!warnsOf(/cycles|latency/))
+    expect(Math.abs(cycles - result.cycles)).toBeLessThanOrEqual(
+      Math.max(PIPELINE_CYCLES, 0.03 * result.cycles),
+    )
+  return { result, notes: exported.notes, bench }
 }

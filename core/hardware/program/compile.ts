@@ -1,162 +1,138 @@
 /** A workload as a program and a memory image, with the results and the cycles that Systole's simulation gives. */
-import { flagsRaisedBy } from '../../base/flags.ts'
+import { count } from '../../base/display.ts'
 import { InputError, Refusal } from '../../base/problems.ts'
-import { wholeUp } from '../../base/rounding.ts'
 import { productOf } from '../../blocks/kit/product/product.ts'
 import type { Job } from '../../mapping/job.ts'
 import type { Step } from '../../mapping/step.ts'
-import { MOVED } from '../../mapping/tiles/tiling.ts'
-import type { Tensor } from '../../numeric/tensor.ts'
-import { narrowOutputs } from '../../sim/outputs.ts'
-import { Simulation } from '../../sim/simulation.ts'
+import { SECOND } from '../../mapping/tiles/tiling.ts'
+import { programOf, type Command } from '../../sim/tiles/program.ts'
 import { refuseExcess } from '../../sim/work.ts'
-import { dense } from '../../workload/op.ts'
-import { bytesOf, type Accelerator } from '../accelerator.ts'
-import { encode, formatOf } from '../descriptors.ts'
-import { forEachWord, Image, type Placed } from './image.ts'
-import { OpCompiler, type OpData } from './op.ts'
-import { Program } from './program.ts'
-import type { Home } from './supply.ts'
+import { isVectorOp } from '../../workload/ops/vector/index.ts'
+import type { Accelerator } from '../accelerator.ts'
+import { encode, type Format } from '../descriptors.ts'
+import { bytesOf } from '../rams.ts'
+import { Compilation } from './compilation.ts'
+import type { Image } from './image.ts'
+import { traceInference } from './inference.ts'
+import { chainOf } from './kept.ts'
+import { vetVectorOp } from './lane-setting.ts'
+import { mappingOf, tilingOf, type OpCompiler } from './mapped.ts'
+import { ProductCompiler } from './products.ts'
+import { blaming, traceOps, type OpTrace, type Trace } from './trace.ts'
+import { VectorCompiler } from './vectors.ts'
 
-export interface Compiled {
-  /** In hexadecimal. */
+export interface Compiled extends Pick<Trace, 'samples' | 'cycles'> {
+  /** The beats of the program, in hexadecimal. */
   descriptors: string[]
   image: Image
-  cycles: number
+  notes: string[]
 }
 
-function blaming<Value>({ op }: Step, work: () => Value): Value {
-  try {
-    return work()
-  } catch (error) {
-    throw error instanceof Refusal
-      ? new InputError(`${op.name}: ${error.message}`, op.placeOf(error.field))
-      : error
-  }
-}
+/** As a share of the cycles. */
+const NOTICEABLE = 0.02
+const ADD_A_UNIT = 'the work of a vector-unit; add one to the design'
 
-/** Throws a Refusal for an op that the hardware cannot run as it is mapped. */
-function vetted(step: Step, accelerator: Accelerator): Pick<OpData, 'task' | 'tiling' | 'stored'> {
-  const { op, block, task, mapped, storedAs } = step
-  const { engine, grid, buffers, hasOutputStage } = accelerator
-  if (block !== engine)
+/** Throws a Refusal for an op that the hardware cannot run, before any is simulated. */
+function vet({ op, block, task, mapped }: Step, { engine, vector, stage }: Accelerator): void {
+  if (block !== engine && block !== vector?.block) {
+    const isUnit = block.kind === 'engine'
     throw new Refusal(
-      `it runs on ${block.id}, and an exported system runs only the products and convolutions of ${engine.id}`,
+      `it runs on ${block.id}, ${isUnit ? 'whose ports a and c must be wired to srams' : 'and an exported system runs ops only on its engines'}`,
     )
+  }
   if (!task || !mapped) throw new Refusal('a program is compiled from a mapping; remove "mapping: none"')
-  const { convolution } = productOf(op)
-  if (convolution && !hasOutputStage && (convolution.bias || convolution.relu || convolution.pool > 1))
-    throw new Refusal('biases, ReLU and pooling are the work of a vector-unit; add one to the design')
-  if (convolution && convolution.pool > 1) throw new Refusal('an exported system cannot pool', 'pool')
-  if (mapped.fusion || mapped.homes.some(Boolean))
+  if (mapped.fusion?.columns)
     throw new Refusal(
-      'an exported system passes results by way of the dram; set "mapping: { keep: false, fuse: false }"',
+      'its chain is fused across its columns too, and an exported system fuses by rows; pin "fuse: none" in its mapping',
     )
-  const { tiling } = mapped.solution
-  const streamed = MOVED.find((tensor) => !tiling.holds[tensor][0])
-  if (streamed !== undefined) {
-    const { id } = Object.values(buffers)[streamed]
+  if (isVectorOp(op)) return vetVectorOp(op.spec)
+  const { bias = false, relu = false, pool = 1 } = productOf(op).convolution ?? {}
+  if (!stage.biases && (bias || relu || pool > 1))
+    throw new Refusal(`biases, ReLU and pooling are ${ADD_A_UNIT}`)
+}
+
+function compilerOf(compilation: Compilation, op: OpTrace): OpCompiler {
+  const { vector, stage, grid } = compilation.accelerator
+  const { accumulator } = grid.mac
+  if (vector && isVectorOp(op.step.op)) return new VectorCompiler(compilation, op, vector, op.step.op.spec)
+  if (op.droppedBits < 0 || bytesOf(op.result.format) > bytesOf(accumulator))
     throw new Refusal(
-      `its words stream through ${id}, and an exported system holds whole tiles; make ${id} larger`,
-    )
-  }
-  const { accumulator } = grid
-  const stored = storedAs ?? accumulator
-  if (
-    stored.kind !== 'integer' ||
-    stored.fractionBits !== accumulator.fractionBits ||
-    stored.bits > accumulator.bits
-  )
-    throw new Refusal(
-      `an exported system clamps its ${accumulator.name} sums, and cannot turn them into ${stored.name}`,
+      `an exported system cannot widen its ${accumulator.name} sums to ${op.result.format.name}`,
       'output',
     )
-  return { task, tiling, stored }
+  if (op.droppedBits > 0 && !stage.rounds) throw new Refusal(`rescaling its result is ${ADD_A_UNIT}`)
+  return new ProductCompiler(compilation, op)
 }
 
-function placed(
-  image: Image,
-  op: string,
-  name: string,
-  role: Placed['role'],
-  { format, shape, data }: Tensor,
-): Placed {
-  const tensor = {
+/** An op's commands, for each turn that it has in its fused chain. */
+function turnsOf(compilation: Compilation, op: OpTrace): Command[][] {
+  const { task, mapped } = mappingOf(op)
+  const turns = (mapped.fusion?.strips ?? [0]).map((): Command[] => [])
+  let turn = 0
+  for (const command of programOf(task.tiler.nest, tilingOf(compilation, op))) {
+    if (mapped.fusion && command.kind !== 'wait') turn = command.tile.strip
+    turns[turn].push(command)
+  }
+  return turns
+}
+
+function compileChain(compilation: Compilation, ops: OpTrace[]): void {
+  const { program } = compilation
+  const members = ops.map((op) => ({
     op,
-    name,
-    role,
-    format: format.name,
-    shape,
-    wordBytes: bytesOf(format),
-    data,
-    stretches: [],
+    turns: turnsOf(compilation, op),
+    compiler: blaming(op.step, () => compilerOf(compilation, op)),
+  }))
+  const takeTurn = ({ op, turns, compiler }: (typeof members)[number], turn: number): void => {
+    if (turn === 0) program.beginOp()
+    if (turn === 0 && op.step.mapped?.fusion?.isPreloaded) {
+      compiler.forget()
+      for (const command of turns.flat()) if (command.kind === 'run') compiler.fetch(SECOND, command.tile)
+    }
+    for (const command of turns[turn]) {
+      if (command.kind === 'wait') program.wait()
+      else if (command.kind === 'fetch') compiler.fetch(command.tensor, command.tile)
+      else if (command.kind !== 'release') compiler[command.kind](command.tile)
+    }
   }
-  image.tensors.push(tensor)
-  return tensor
+  for (let repeat = 0; repeat < ops[0].step.op.repeat; repeat++)
+    for (const turn of members[0].turns.keys())
+      for (const member of members) blaming(member.op.step, () => takeTurn(member, turn))
 }
 
-function homeOf(image: Image, { op }: Step, name: string, operand: Tensor): Home {
-  const given = op.given[name]
-  const made = image.tensors.find(
-    (tensor) => tensor.role === 'result' && given?.kind === 'output' && tensor.op === given.op,
-  )
-  if (!made) return placed(image, op.name, name, 'operand', operand)
-  const addresses = new Int32Array(operand.data.length)
-  let isSame = made.wordBytes === bytesOf(operand.format) && made.data.length === operand.data.length
-  forEachWord(made, (address, index) => {
-    addresses[index] = address
-    isSame &&= made.data[index] === operand.data[index]
-  })
-  if (isSame) return addresses
-  const cause = `${name} is not the result of ${made.op} as that lies in memory, and an exported system converts nothing that it reads`
-  throw new Refusal(`${cause}; give ${made.op} "output: ${operand.format.name}"`, name)
+function traceOf(job: Job, { stage }: Accelerator, seed: number): Trace {
+  const { inference } = job.workload
+  if (inference instanceof InputError) throw inference
+  if (!inference) return traceOps(job, seed)
+  if (!stage.biases) throw new Refusal(`requantising a network's sums is ${ADD_A_UNIT}`)
+  return traceInference(job, inference)
 }
 
-export function compile(job: Job, accelerator: Accelerator, seed: number): Compiled {
-  const { steps, design, workload } = job
-  if (workload.inference) {
-    const cause =
-      'inputs: an exported system cannot requantise, so it cannot run a network on its real weights'
-    throw new InputError(`${cause}; leave out the inputs`, design.fields.get('inputs')?.place)
-  }
+export function compile(job: Job, accelerator: Accelerator, format: Format, seed: number): Compiled {
+  const { steps, design } = job
   if (steps.length === 0) throw new InputError('a program needs a workload with an op', { file: design.file })
-  const mappings = steps.map((step) => blaming(step, () => vetted(step, accelerator)))
+  for (const step of steps) blaming(step, () => vet(step, accelerator))
   refuseExcess(job)
-  const simulation = new Simulation(job, { seed, tensors: true })
-  const program = new Program(accelerator)
-  const image = new Image(accelerator.busBytes)
-  let cycles = 0
-  for (const [index, step] of steps.entries()) {
-    const { op, plan } = step
-    const operands = simulation.operands(index)
-    const { tensors = {}, movement, warnings } = simulation.run(index)
-    cycles += op.repeat * wholeUp(movement.cycles)
-    blaming(step, () => {
-      const clamping = narrowOutputs(tensors, mappings[index].stored)
-      const isCut = step.mapped?.solution.tiling.holdsSums
-      if (
-        plan.numerics.overflow === 'saturate' &&
-        isCut &&
-        !op.output &&
-        flagsRaisedBy(warnings).includes('overflow')
-      )
-        throw new Refusal(
-          'its sums saturate, and an exported system joins tiles in another order; widen the accumulator',
-        )
-      const compiler = new OpCompiler(
-        { accelerator, program, image },
-        {
-          ...mappings[index],
-          homeOf: (name) => homeOf(image, step, name, dense(operands, name)),
-          result: placed(image, op.name, 'result', 'result', dense(clamping.outputs, 'result')),
-        },
-      )
-      for (let turn = 0; turn < op.repeat; turn++) compiler.compile()
-    })
-  }
   try {
-    return { descriptors: encode(program.finish(), formatOf(accelerator)), image, cycles }
+    const { ops, samples, cycles, bytes } = traceOf(job, accelerator, seed)
+    const compilation = new Compilation(accelerator, ops)
+    for (let at = 0; at < ops.length; at = chainOf(ops, at).last + 1)
+      compileChain(compilation, ops.slice(at, chainOf(ops, at).last + 1))
+    const { program, image, notes } = compilation
+    if (job.system.parallel && new Set(steps.map(({ block }) => block)).size > 1)
+      notes.add('its ops run one after another, although the schedule is parallel')
+    if (program.scatteredCycles > NOTICEABLE * cycles)
+      notes.add(
+        `it reads earlier results in runs that do not fill the bus, which may take ${count(Math.round(program.scatteredCycles))} cycles more than Systole counts`,
+      )
+    if (program.bytes !== bytes)
+      notes.add(
+        `it moves ${count(program.bytes)} bytes to and from the memory, where Systole counts ${count(bytes)}`,
+      )
+    return { descriptors: encode(program.finish(), format), image, samples, cycles, notes: [...notes] }
   } catch (error) {
-    throw error instanceof Refusal ? new InputError(error.message, { file: design.file }) : error
+    throw error instanceof Refusal
+      ? new InputError(error.message, design.fields.get('inputs')?.place ?? { file: design.file })
+      : error
   }
 }

@@ -18,11 +18,14 @@ export interface Stretch {
 export interface Placed {
   op: string
   name: string
-  role: 'operand' | 'result'
+  /** A result that only later ops read is passing. */
+  role: 'operand' | 'result' | 'passing'
   format: string
   shape: number[]
   wordBytes: number
   data: Store
+  /** For a tensor that changes from one sample to the next: its words in each. */
+  samples?: Store[]
   stretches: Stretch[]
 }
 
@@ -58,15 +61,17 @@ export class Image {
 
   bytes(): Uint8Array {
     const bytes = new Uint8Array(this.size).fill(FILLER)
-    for (const tensor of this.tensors.filter(({ role }) => role === 'operand')) {
-      forEachWord(tensor, (address, index) => {
-        let value = BigInt(tensor.data[index])
-        for (let byte = 0; byte < tensor.wordBytes; byte++, value >>= 8n)
-          bytes[address + byte] = Number(value & 255n)
-      })
-    }
+    for (const tensor of this.tensors) if (tensor.role === 'operand') writeWords(bytes, tensor, tensor.data)
     return bytes
   }
+}
+
+export function writeWords(bytes: Uint8Array, tensor: Placed, data: Store): void {
+  forEachWord(tensor, (address, index) => {
+    let value = BigInt(data[index])
+    for (let byte = 0; byte < tensor.wordBytes; byte++, value >>= 8n)
+      bytes[address + byte] = Number(value & 255n)
+  })
 }
 
 export function forEachWord(

@@ -1,13 +1,15 @@
-/** A list of descriptors, each with what it waits for. Transfers and the array advance in lock step, as in a simulation. */
+/** A list of descriptors, each with what it waits for. Transfers and the engines advance in lock step, as in a simulation. */
 import { count } from '../../base/display.ts'
 import { Refusal } from '../../base/problems.ts'
-import { TARGETS, type Accelerator, type Target } from '../accelerator.ts'
+import type { Accelerator } from '../accelerator.ts'
+import { STORE_QUEUE_DEPTH } from '../circuit/dma.ts'
 import { COUNTER_BITS, PAGE_BYTES, type Descriptor, type Values } from '../descriptors.ts'
+import { ramOf, TARGETS, type Target } from '../rams.ts'
 
 const MOST_DESCRIPTORS = 2 ** 19
 const MOST_BEATS = 256
 /** How many descriptors ahead or back a wait may look. */
-const HORIZON = 2 ** (COUNTER_BITS - 3)
+const HORIZON = 2 ** (COUNTER_BITS - 4)
 
 /** Bytes that lie together both in memory and in a RAM. */
 export interface Transfer {
@@ -16,70 +18,94 @@ export interface Transfer {
   bytes: number
 }
 
-export type Run = Omit<Values<'run'>, 'loads' | 'stores'>
+/** What must be over before a transfer or a run, whatever the lock step says: so many runs, and so many stores. */
+export interface Needs {
+  runs?: number
+  stores?: number
+}
 
 export class Program {
   /** Bursts so far. */
   stores = 0
-  /** Tiles handed to the array so far. */
-  tiles = 0
+  runs = 0
+  /** To and from the memory. */
+  bytes = 0
+  /** Cycles of the bus beyond those of the memory, in loads of earlier results that fall into short runs. */
+  scatteredCycles = 0
   private loads = 0
-  private runs = 0
   /** The step with which the tile at work has started, or with which the last one ended. */
   private steps = 0
-  private storesBeforeOp = 0
+  /** Where in the list the stores go that overlap with that tile. */
+  private early: number[] = []
+  /** The steps and the stores before the op at hand. */
+  private opening = { steps: 0, stores: 0 }
+  /** Where the bus is slower than the memory, transfers start as soon as they can, to make up for it. */
+  private readonly isEager: boolean
   private readonly list: Descriptor[] = []
   private readonly accelerator: Accelerator
 
   constructor(accelerator: Accelerator) {
     this.accelerator = accelerator
+    this.isEager = accelerator.dram.channel.bytesPerCycle > accelerator.busBytes
   }
 
-  /** An op asks for nothing until the results before it are in memory. */
+  /** An op asks for nothing until the one before it is over, and so waits out the memory's latency. */
   beginOp(): void {
-    this.storesBeforeOp = this.stores
+    if (this.accelerator.dram.channel.latencyCycles > 0)
+      this.opening = { steps: 2 * this.runs, stores: this.stores }
   }
 
-  /** `afterStores` counts the stores up to the one that wrote it; `afterTile` holds it back until the array is done. */
-  load(target: Target, transfer: Transfer, { afterStores = 0, afterTile = false }): void {
-    for (const { address, length, place, size } of this.burstsOf(transfer)) {
-      const values = {
-        address,
-        length,
-        place,
-        size,
-        last_lane: (address | (2 ** size - 1)) % this.accelerator.busBytes,
+  load(target: Target, transfer: Transfer, { runs = 0, stores = 0 }: Needs): void {
+    const ringBytes = ramOf(this.accelerator.rams, target).bytes
+    const oldest = { steps: 2 * (this.runs - HORIZON), stores: this.stores - HORIZON }
+    const steps = Math.max(2 * runs, this.isEager ? oldest.steps : this.steps)
+    let beats = 0
+    for (const burst of this.burstsOf(transfer)) {
+      beats += burst.length + 1
+      this.add('load', {
+        ...burst,
+        place: (burst.place + ringBytes) % ringBytes,
+        last_lane: (burst.address | (2 ** burst.size - 1)) % this.accelerator.busBytes,
         target: TARGETS.indexOf(target),
-        answered: Math.max(afterStores, this.storesBeforeOp, this.stores - HORIZON),
-        steps: afterTile ? 2 * this.runs : this.steps,
-        settled: Number(target === 'returned' || target === 'bias'),
-      }
-      this.add({ kind: 'load', values })
+        steps,
+        // These two RAMs are read as the sums leave the array.
+        settled: Number((target === 'returned' || target === 'bias') && runs > 0 && 2 * runs >= steps - 2),
+        asks_at: Math.max(this.opening.steps, oldest.steps),
+        sent: Math.max(this.opening.stores, oldest.stores),
+        answered: Math.max(stores, oldest.stores),
+      })
       this.loads++
     }
+    const { dram, busBytes } = this.accelerator
+    const least = transfer.bytes / Math.min(busBytes, dram.channel.bytesPerCycle)
+    if (stores > 0) this.scatteredCycles += Math.max(0, beats - least)
   }
 
-  store(transfer: Transfer, mustSettle: boolean): void {
-    for (const { address, length, place } of this.burstsOf(transfer)) {
-      this.add({
-        kind: 'store',
-        values: { address, length, place, steps: this.steps, settled: Number(mustSettle) },
-      })
+  store(transfer: Transfer, { runs = 0 }: Needs): void {
+    for (const burst of this.burstsOf(transfer)) {
+      this.add('store', { ...burst, steps: this.isEager ? 2 * runs : this.steps })
+      // As many as the queue holds stand before the tile's later runs, which would keep them waiting.
+      const place = this.early.shift()
+      if (place !== undefined) this.list.splice(place, 0, ...this.list.splice(-1))
       this.stores++
     }
   }
 
   /** One tile. The transfers that follow go on beside it, up to the next `wait`. */
-  run(runs: Run[]): void {
-    const { loads, stores } = this
-    for (const run of runs) this.add({ kind: 'run', values: { ...run, loads, stores } })
+  run(kind: 'run' | 'vector', runs: Values[], needs: Needs): void {
     this.steps = 2 * this.runs + 1
-    this.runs += runs.length
-    this.tiles++
+    this.early = Array.from({ length: STORE_QUEUE_DEPTH }, (_, at) => this.list.length + 1 + at)
+    for (const run of runs) {
+      const isLoose = this.isEager && this.runs % HORIZON > 0
+      const stores = isLoose ? Math.max(needs.stores ?? 0, this.stores - HORIZON) : this.stores
+      this.add(kind, { ...run, loads: this.loads, stores })
+      this.runs++
+    }
   }
 
   wait(): void {
     this.steps = 2 * this.runs
+    this.early = []
   }
 
   /** Each load stands half a queue early, so that its request is on its way while the loads before it are served. */
@@ -97,8 +123,8 @@ export class Program {
     return program
   }
 
-  private add(descriptor: Descriptor): void {
-    if (this.list.push(descriptor) > MOST_DESCRIPTORS)
+  private add(kind: Descriptor['kind'], values: Values): void {
+    if (this.list.push({ kind, values }) > MOST_DESCRIPTORS)
       throw new Refusal(
         `the program would have more than ${count(MOST_DESCRIPTORS)} descriptors; export a smaller workload`,
       )
@@ -108,6 +134,7 @@ export class Program {
   private *burstsOf(transfer: Transfer): Generator<Record<'address' | 'length' | 'place' | 'size', number>> {
     const { busBytes } = this.accelerator
     const end = transfer.address + transfer.bytes
+    this.bytes += transfer.bytes
     const below = (address: number, unit: number): number => address - (address % unit)
     for (let address = transfer.address; address < end;) {
       let beatBytes = busBytes

@@ -1,119 +1,103 @@
-/** One operand on its way into its RAM, which is a ring: each new piece follows the last. */
-import { count } from '../../base/display.ts'
+/** The RAMs that the DMA engine fills or drains. Each is a ring, in which a new piece follows the last. */
+import { byteSize } from '../../base/display.ts'
 import { Refusal } from '../../base/problems.ts'
-import type { Target, VectorRam } from '../accelerator.ts'
-import type { Image, Placed } from './image.ts'
+import type { Target } from '../rams.ts'
 import type { Layout } from './layouts.ts'
 import type { Program } from './program.ts'
 
-/** An operand that the host lays out, or the address of each word of an earlier op's result. */
-export type Home = Placed | Int32Array
+export class Ring {
+  readonly bytes: number
+  /** For each byte: how many runs, or stores, there were up to the last that used it. */
+  private readonly uses: Float64Array
+  private readonly name: string
+  private end = 0
 
-/** What a tile needs: a piece, which lasts as long as the region that it is part of. */
-export interface Need {
-  region: string
-  piece: string
-  layout: Layout
+  constructor(name: string, bytes: number) {
+    this.name = name
+    this.bytes = bytes
+    this.uses = new Float64Array(bytes)
+  }
+
+  take(bytes: number): number {
+    if (bytes > this.bytes) this.refuse()
+    const base = this.end
+    this.end = (base + bytes) % this.bytes
+    return base
+  }
+
+  use(base: number, bytes: number, count: number): void {
+    for (let byte = base; byte < base + bytes; byte++) this.uses[byte % this.bytes] = count
+  }
+
+  lastUse(base: number, bytes: number): number {
+    let last = 0
+    for (let byte = base; byte < base + bytes; byte++) last = Math.max(last, this.uses[byte % this.bytes])
+    return last
+  }
+
+  refuse(): never {
+    const cause = `its tiles need more than the ${byteSize(this.bytes)} of the RAM ${this.name}`
+    throw new Refusal(`${cause}; pin smaller ones in its mapping`)
+  }
 }
 
-interface Piece {
+/** Where an operand's words lie in memory. */
+export interface Home {
+  wordBytes: number
+  /** Whether one word follows another there, or can be made to. */
+  follows(index: number, before: number): boolean
+  /** Of words that follow one another: the first's address, and the stores that must have been answered. */
+  locate(indices: number[]): { address: number; stores: number }
+}
+
+/** Room in a ring for what some tiles share. */
+export interface Piece {
   id: number
   base: number
 }
 
 export class Supply {
   private readonly target: Target
-  private readonly ram: VectorRam
-  private readonly home: Home
+  private readonly ring: Ring
   private readonly program: Program
-  private readonly image: Image
-  private readonly regions = new Map<string, Map<string, Piece>>()
-  /** For each word of the RAM: the piece that it belongs to, and the last tile that read it. */
+  /** For each byte: the piece that it belongs to. */
   private readonly owners: Int32Array
-  private readonly readers: Int32Array
-  /** What has been laid in memory, by its first word, so that words which come again come from there. */
-  private readonly laid = new Map<number, { indices: number[]; address: number }[]>()
   private pieces = 0
-  private end = 0
 
-  constructor(
-    target: Target,
-    ram: VectorRam,
-    home: Home,
-    { program, image }: { program: Program; image: Image },
-  ) {
+  constructor(target: Target, bytes: number, program: Program) {
     this.target = target
-    this.ram = ram
-    this.home = home
+    this.ring = new Ring(target, bytes)
     this.program = program
-    this.image = image
-    this.owners = new Int32Array(ram.words)
-    this.readers = new Int32Array(ram.words).fill(-1)
+    this.owners = new Int32Array(bytes)
+  }
+
+  newPiece({ bytes }: Layout): Piece {
+    return { id: ++this.pieces, base: this.ring.take(bytes) }
   }
 
   /** Loads the words that the RAM lacks. */
-  fetch(need: Need): void {
-    const { home, ram, owners } = this
-    const { indices, offsets } = need.layout
-    const { id, base } = this.pieceOf(need)
-    const isLacking = (at: number): boolean => owners[(base + offsets[at]) % ram.words] !== id
+  fetch({ id, base }: Piece, { indices, offsets }: Layout, home: Home): void {
+    const { ring, owners } = this
+    const { wordBytes } = home
+    const owns = (byte: number): boolean => owners[(base + byte) % ring.bytes] === id
+    const isLacking = (at: number): boolean => !owns(offsets[at]) || !owns(offsets[at] + wordBytes - 1)
     const follows = (at: number): boolean =>
-      offsets[at] === offsets[at - 1] + 1 &&
-      (!(home instanceof Int32Array) || home[indices[at]] === home[indices[at - 1]] + ram.wordBytes)
+      offsets[at] === offsets[at - 1] + wordBytes && home.follows(indices[at], indices[at - 1])
     for (let first = 0; first < indices.length; first++) {
       if (!isLacking(first)) continue
       let end = first + 1
       while (end < indices.length && isLacking(end) && follows(end)) end++
-      let afterTile = false
-      for (let at = first; at < end; at++) {
-        const word = (base + offsets[at]) % ram.words
-        afterTile ||= this.readers[word] === this.program.tiles
-        owners[word] = id
-      }
-      const address =
-        home instanceof Int32Array ? home[indices[first]] : this.lay(home, indices.slice(first, end))
-      const place = (base + offsets[first]) * ram.wordBytes
-      this.program.load(this.target, { address, place, bytes: (end - first) * ram.wordBytes }, { afterTile })
+      const place = (base + offsets[first]) % ring.bytes
+      const bytes = (end - first) * wordBytes
+      for (let byte = place; byte < place + bytes; byte++) owners[byte % ring.bytes] = id
+      const { address, stores } = home.locate(indices.slice(first, end))
+      this.program.load(this.target, { address, place, bytes }, { runs: ring.lastUse(place, bytes), stores })
       first = end - 1
     }
   }
 
-  /** Notes what the next tile reads, and gives the address of its piece. */
-  read(need: Need): number {
-    const { base } = this.pieceOf(need)
-    for (const offset of need.layout.offsets)
-      this.readers[(base + offset) % this.ram.words] = this.program.tiles + 1
-    return base
-  }
-
-  release(region: string): void {
-    this.regions.delete(region)
-  }
-
-  private pieceOf({ region, piece: key, layout: { size } }: Need): Piece {
-    const { words } = this.ram
-    const pieces = this.regions.get(region) ?? new Map<string, Piece>()
-    const known = pieces.get(key)
-    if (known) return known
-    if (size > words) {
-      const cause = `a tile spans ${count(size)} words of the RAM ${this.target}, which has ${count(words)}`
-      throw new Refusal(`${cause}; pin smaller tiles in its mapping`)
-    }
-    const piece = { id: ++this.pieces, base: this.end }
-    this.end = (this.end + size) % words
-    this.regions.set(region, pieces.set(key, piece))
-    return piece
-  }
-
-  private lay(tensor: Placed, indices: number[]): number {
-    const alike = this.laid.get(indices[0]) ?? []
-    const known = alike.find(
-      (other) =>
-        other.indices.length === indices.length && other.indices.every((index, at) => index === indices[at]),
-    )
-    if (known) return known.address
-    const address = this.image.lay(tensor, indices)
-    this.laid.set(indices[0], [...alike, { indices, address }])
-    return address
+  /** Notes that the runs up to so many read these words. */
+  read({ base }: Piece, { offsets }: Layout, wordBytes: number, runs: number): void {
+    for (const offset of offsets) this.ring.use(base + offset, wordBytes, runs)
   }
 }

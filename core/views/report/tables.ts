@@ -6,6 +6,7 @@ import { dramProvenanceOf, provenanceOf } from '../../cost/technologies.ts'
 import type { Technology } from '../../cost/technology.ts'
 import { measureText, plainNumber } from '../../explore/compare.ts'
 import type { RunSummary } from '../../explore/summary.ts'
+import { deviceFigures } from '../device.ts'
 import { networkFigures } from '../network/figures.ts'
 import { tokenFigures } from '../tokens/figures.ts'
 
@@ -35,6 +36,7 @@ export function totals(result: Result): [label: string, value: string][] {
     ['Stalled', percent(result.stallCycles / (result.cycles || 1))],
     ['Throughput', engineering(result.opsPerSecond || null, 'op/s')],
     ['Efficiency', engineering(result.opsPerJoule || null, 'op/J')],
+    ...deviceFigures(result),
     ...networkFigures(result),
     ...tokenFigures(result),
   ]

@@ -8,6 +8,7 @@ import { defaultMac } from '../../units/default-mac.ts'
 import { circuitOf } from './array/circuit.ts'
 import { arrayOf } from './array/flows.ts'
 import { statsOf } from './describe.ts'
+import { gridOf } from './grid.ts'
 import { layoutOf } from './layout.ts'
 import { CustomMachine } from './machine.ts'
 import { fieldsOf, PARAMS, type Fields } from './notation/fields.ts'
@@ -31,6 +32,7 @@ function engineOf(fields: Fields, mac: Mac): Engine {
     stats: statsOf(array),
     peakMacsPerCycle: array.elements.length,
     verilog: (name, vectors) => arrayVerilog(name, built, mac, vectors),
+    grid: () => gridOf(built, mac),
     plan(op) {
       const product = productOf(op)
       const lowering = loweringOf(array, product, mac.stages)

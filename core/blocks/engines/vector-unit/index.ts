@@ -52,6 +52,15 @@ Stats: \`values\` counts what the lanes took, over all passes.`,
     return {
       parts: partsOf(unit),
       peakMacsPerCycle: unit.lanes,
+      lanes: {
+        count: unit.lanes,
+        format: unit.format,
+        latency: 1 + 3 * unit.stages,
+        functionOf(spec) {
+          const [{ lane }] = passesOf(unit, spec)
+          return (a, b, offset) => lane(a, b, offset, 0, 0)
+        },
+      },
       plan(op) {
         if (!isVectorOp(op)) throw new TypeError(`${op.name} is not a vector op`)
         const { spec } = op

@@ -9,7 +9,7 @@
  */
 import type { DataPort } from '../../../../base/result.ts'
 import { levels } from '../../../../cost/assembly.ts'
-import { integerFormat, loneFormat } from '../../../../numeric/format.ts'
+import { integerFormat, loneFormat, type NumberFormat } from '../../../../numeric/format.ts'
 import { CircuitBuilder, type ModuleBuilder } from '../../../../rtl/builder.ts'
 import {
   BIT,
@@ -34,6 +34,9 @@ export interface ArrayCircuit {
   /** Each element's word of each tensor: its register, or what it used where no register holds that. */
   words: Record<DataPort, Signal>
 }
+
+/** What each lane of a port is joined to. */
+type Lanes = (lane: number) => Pin
 
 /** By element. `chosen` has an entry for each link; an operand takes its first link when nothing else is high. */
 interface Taps {
@@ -89,17 +92,17 @@ class ElementBuilder {
     this.pinOf = pinOf
   }
 
-  operand(flow: Flow, taps: Taps, port: Signal): { now: Signal; shown: Signal } {
+  operand(flow: Flow, taps: Taps, format: NumberFormat, port: Lanes): { now: Signal; shown: Signal } {
     const { pe } = this
     const name = flow.port
     const laneOf = new Map(flow.ends.map(({ elements, lane }) => [elements[0], lane]))
-    const entering = pe.wire(`${name}_port`, port.format, (element) => {
+    const entering = pe.wire(`${name}_port`, format, (element) => {
       const lane = laneOf.get(element)
-      return lane === undefined ? 0 : [port, lane]
+      return lane === undefined ? 0 : port(lane)
     })
     if (flow.links.length === 0) return { now: entering, shown: entering }
 
-    const kept = pe.register(name, port.format, { part: 'operand-register' })
+    const kept = pe.register(name, format, { part: 'operand-register' })
     const held = this.hold(flow, kept, taps)
     const billing = { part: 'multiplexer' }
     const enters = this.flag(`${name}_enters`, taps.enters)
@@ -223,33 +226,55 @@ function leavingTaps({ flows, treeLevels }: DerivedArray, control: Control, stag
   )
 }
 
-export function circuitOf(array: DerivedArray, unit: ArithmeticUnit): ArrayCircuit {
+/** `portOf` gives what drives a port of so many lanes. */
+function build(
+  builder: CircuitBuilder,
+  array: DerivedArray,
+  portOf: (name: 'a' | 'b' | 'control', format: NumberFormat, lanes: number) => Lanes,
+): Pick<ArrayCircuit, 'waves' | 'words'> & { sums: Pin[] } {
   const { flows } = array
-  const { input, weight = input, accumulator } = unit.numerics
-  const builder = new CircuitBuilder(unit)
+  const { numerics, stages } = builder.unit
+  const formats = { a: loneFormat(numerics.input), b: loneFormat(numerics.weight ?? numerics.input) }
   const control = new Control()
   const [aTaps, bTaps, cTaps] = [flows.a, flows.b, flows.c].map((flow) =>
-    tapsOf(array, flow, control, unit.stages),
+    tapsOf(array, flow, control, stages),
   )
-  const leaving = leavingTaps(array, control, unit.stages)
-  const { waves, port, pinOf } = control.build(builder)
-  const aPort = builder.input('a_in', loneFormat(input), flows.a.lanes, 'the first factor')
-  const bPort = builder.input('b_in', loneFormat(weight), flows.b.lanes, 'the second factor')
+  const leaving = leavingTaps(array, control, stages)
+  const { waves, pinOf } = control.build(builder, (lanes) => portOf('control', BIT, lanes))
+  const aPort = portOf('a', formats.a, flows.a.lanes)
+  const bPort = portOf('b', formats.b, flows.b.lanes)
   const element = new ElementBuilder(builder, array, pinOf)
-  const a = element.operand(flows.a, aTaps, aPort)
-  const b = element.operand(flows.b, bTaps, bPort)
+  const a = element.operand(flows.a, aTaps, formats.a, aPort)
+  const b = element.operand(flows.b, bTaps, formats.b, bPort)
   const sum = element.sums(flows.c, cTaps, [a.now, b.now])
-  const cPort = builder.output(
-    'c_out',
-    accumulator,
-    resultPins(builder, flows.c, sum, leaving.map(pinOf)),
-    'the sums of a pass',
-  )
-  return Object.freeze({
-    array,
-    circuit: builder.finish(),
-    ports: { a: aPort, b: bPort, c: cPort, control: port },
-    waves,
-    words: { a: a.shown, b: b.shown, c: sum },
+  const sums = resultPins(builder, flows.c, sum, leaving.map(pinOf))
+  return { waves, words: { a: a.shown, b: b.shown, c: sum }, sums }
+}
+
+/** Adds the array to a larger circuit, and gives the lanes of its port c. */
+export function addArray(
+  builder: CircuitBuilder,
+  array: DerivedArray,
+  ports: Record<'a' | 'b' | 'control', Lanes>,
+): Pin[] {
+  return build(builder, array, (name) => ports[name]).sums
+}
+
+const PORTS = {
+  a: ['a_in', 'the first factor'],
+  b: ['b_in', 'the second factor'],
+  control: ['control', 'the waves that work the multiplexers'],
+}
+
+export function circuitOf(array: DerivedArray, unit: ArithmeticUnit): ArrayCircuit {
+  const builder = new CircuitBuilder(unit)
+  const inputs: Record<string, Signal> = {}
+  const { waves, words, sums } = build(builder, array, (port, format, lanes) => {
+    const [name, summary] = PORTS[port]
+    inputs[port] = builder.input(name, format, lanes, summary)
+    return (lane) => [inputs[port], lane]
   })
+  const c = builder.output('c_out', unit.numerics.accumulator, sums, 'the sums of a pass')
+  const { a, b, control } = inputs
+  return Object.freeze({ array, circuit: builder.finish(), ports: { a, b, c, control }, waves, words })
 }

@@ -3,7 +3,7 @@
  * element taps the line after as many registers as it is late.
  */
 import type { CircuitBuilder } from '../../../../rtl/builder.ts'
-import { BIT, type Pin, type Signal } from '../../../../rtl/circuit.ts'
+import { BIT, type Pin } from '../../../../rtl/circuit.ts'
 import type { Steps } from './steps.ts'
 
 /** Taps that are further apart than this cost less on two lines. */
@@ -33,7 +33,6 @@ export type Tap = number | { shape: Shape; start: number }
 export interface ControlLines {
   /** By lane of the port. */
   waves: Wave[]
-  port: Signal | undefined
   pinOf(tap: Tap): Pin
 }
 
@@ -54,8 +53,8 @@ export class Control {
     return { shape, start }
   }
 
-  /** Once every tap is known: adds the port and the lines. */
-  build(circuit: CircuitBuilder): ControlLines {
+  /** Once every tap is known: adds the lines, behind a port of as many lanes as there are waves. */
+  build(circuit: CircuitBuilder, portOf: (lanes: number) => (lane: number) => Pin): ControlLines {
     const waves: Wave[] = []
     /** By register: the lane of the port that feeds it, or undefined for the register before. */
     const feeds: (number | undefined)[] = []
@@ -75,9 +74,9 @@ export class Control {
       }
       places.set(shape, own)
     }
-    if (waves.length === 0) return { waves, port: undefined, pinOf: Number }
+    if (waves.length === 0) return { waves, pinOf: Number }
 
-    const port = circuit.input('control', BIT, waves.length, 'the waves that work the multiplexers')
+    const port = portOf(waves.length)
     const line = circuit.module({
       name: 'tap',
       summary: 'One register of a control line.',
@@ -86,14 +85,14 @@ export class Control {
     const late = line.register('late', BIT, { part: 'control', activity: 0.25, isReset: true })
     const early = (register: number): Pin => {
       const lane = feeds[register]
-      return lane === undefined ? [late, register - 1] : [port, lane]
+      return lane === undefined ? [late, register - 1] : port(lane)
     }
     line.drive(late, line.wire('early', BIT, early))
     const pinOf = (tap: Tap): Pin => {
       if (typeof tap === 'number') return tap
       const { lane = 0, register } = places.get(tap.shape)?.get(tap.start) ?? {}
-      return register === undefined ? [port, lane] : [late, register]
+      return register === undefined ? port(lane) : [late, register]
     }
-    return { waves, port, pinOf }
+    return { waves, pinOf }
   }
 }

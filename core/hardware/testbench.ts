@@ -1,11 +1,8 @@
 /** A host, and memories of the design's bandwidth and latency that hold the accelerator to AXI's rules. */
-import { moduleText } from '../../netlist/verilog.ts'
-import type { Accelerator } from '../accelerator.ts'
-import type { Format } from '../descriptors.ts'
-import type { Compiled } from '../program/compile.ts'
-import { portsOf } from './buses.ts'
-import { offsetOf } from './control.ts'
-import { declared, instanceLines } from './text.ts'
+import { moduleText } from '../netlist/verilog.ts'
+import { declared } from '../rtl/module-text.ts'
+import { offsetOf } from './circuit/control.ts'
+import { portsOf, type Whole } from './listings.ts'
 
 /** A channel's signals beside `valid` and `ready`. */
 const REQUEST = ['addr', 'len', 'size', 'burst']
@@ -118,12 +115,18 @@ always @(posedge aclk) if (aresetn) begin
     if (fetch_in > fetch_out)
       {m_program_rdata, m_program_rlast} <= {descriptors[fetch_address[at] / fetch_size[at]], fetch_beats[at] == 1};
   end
-  if (now > PATIENCE) fail("the program has not ended");
+  if (now - started > PATIENCE) fail("the program has not ended");
 end`
 }
 
 function host(fileName: string): string {
   return `
+reg [8*240-1:0] folder;
+reg [31:0] answer, address;
+reg [3:0] size;
+reg [63:0] wanted, found, cycles = 0, stalls = 0;
+integer file, samples, turn, value, part, errors = 0;
+
 task write_register(input [4:0] address, input [31:0] value);
   begin
     @(negedge aclk) {s_axil_awvalid, s_axil_awaddr, s_axil_wvalid, s_axil_wdata, s_axil_wstrb} = {1'b1, address, 1'b1, value, 4'hf};
@@ -146,12 +149,23 @@ task read_register(input [4:0] address, output [31:0] value);
   end
 endtask
 
-reg [8*240-1:0] folder;
-reg [31:0] status, cycles, stalls, address, size;
-reg [63:0] wanted, found;
-integer file, value, errors = 0;
+task compare(input integer sample);
+  for (value = sample * VALUES; value < (sample + 1) * VALUES; value = value + 1) begin
+    {wanted, size, address} = expected[value];
+    found = 0;
+    for (part = 0; part < size; part = part + 1)
+      found[8 * part +: 8] = memory[(address + part) / BUS][8 * ((address + part) % BUS) +: 8];
+    if ($test$plusargs("outputs")) $display("sample %0d: %0d", sample, $signed(found << 64 - 8 * size) >>> 64 - 8 * size);
+    if (found !== wanted || size == 0 || ^size === 1'bx) begin
+      errors = errors + 1;
+      if (errors <= 10) $display("sample %0d, at %h: got %h, expected %h", sample, address, found, wanted);
+    end
+  end
+endtask
+
 initial begin
   if (!$value$plusargs("delays=%d", noise)) noise = 0;
+  if (!$value$plusargs("samples=%d", samples) || samples < 1 || samples > SAMPLES) samples = SAMPLES;
   // The data lies in the working folder, or beside this file.
   folder = 0;
   file = $fopen("expected.hex", "r");
@@ -163,65 +177,66 @@ initial begin
   $readmemh({folder, "program.hex"}, descriptors);
   $readmemh({folder, "memory.hex"}, memory);
   $readmemh({folder, "expected.hex"}, expected);
+  if (CHANGES > 0) $readmemh({folder, "samples.hex"}, changes);
   repeat (2) @(negedge aclk);
   aresetn = 1;
   write_register(${offsetOf('PROGRAM_ADDRESS')}, PROGRAM);
   write_register(${offsetOf('PROGRAM_LENGTH')}, DESCRIPTORS);
   write_register(${offsetOf('DATA_ADDRESS')}, DATA);
-  write_register(${offsetOf('CONTROL')}, 1);
-  while (irq !== 1'b1) @(negedge aclk);
-  read_register(${offsetOf('STATUS')}, status);
-  read_register(${offsetOf('CYCLES')}, cycles);
-  read_register(${offsetOf('STALLS')}, stalls);
-  if (status !== 2) fail("STATUS does not say done");
-  for (value = 0; value < VALUES; value = value + 1) begin
-    {wanted, size[3:0], address} = expected[value];
-    found = memory[address / BUS] >> 8 * (address % BUS);
-    found = found & ~({64{1'b1}} << 8 * size[3:0]);
-    if (found !== wanted || size[3:0] == 0 || ^size[3:0] === 1'bx) begin
-      errors = errors + 1;
-      if (errors <= 10) $display("at %h: got %h, expected %h", address, found, wanted);
-    end
+  for (turn = 0; turn < samples; turn = turn + 1) begin
+    for (value = turn * CHANGES; value < (turn + 1) * CHANGES; value = value + 1)
+      memory[changes[value][31:0] / BUS] = changes[value] >> 32;
+    started = now;
+    write_register(${offsetOf('CONTROL')}, 1);
+    while (irq !== 1'b1) @(negedge aclk);
+    read_register(${offsetOf('STATUS')}, answer);
+    if (answer !== 2) fail("STATUS does not say done");
+    read_register(${offsetOf('CYCLES')}, answer);
+    cycles = cycles + answer;
+    read_register(${offsetOf('STALLS')}, answer);
+    stalls = stalls + answer;
+    compare(turn);
   end
   if ($test$plusargs("totals"))
     $display("%0d bytes read, %0d bytes written, %0d stalls", bytes_read, bytes_written, stalls);
-  if (errors > 0) $display("FAIL: %0d of %0d values are wrong", errors, VALUES);
-  else if (!has_failed) $display("PASS: %0d values in %0d cycles", VALUES, cycles);
+  if (errors > 0) $display("FAIL: %0d of %0d values are wrong", errors, samples * VALUES);
+  else if (!has_failed) $display("PASS: %0d values in %0d cycles", samples * VALUES, cycles);
   $finish;
 end`
 }
 
-export function testbenchLines(
-  top: string,
-  accelerator: Accelerator,
-  format: Format,
-  compiled: Compiled,
-): string[] {
+export function testbenchLines({ top, accelerator, format, circuit, compiled, listings }: Whole): string[] {
   const { busBytes, dram, queueDepth } = accelerator
-  const { descriptors, image, cycles } = compiled
-  const { inputs, outputs } = portsOf(accelerator, format)
-  const { bytesPerCycle, latencyCycles } = dram.channel
-  const latency = Math.round(latencyCycles)
-  const values = image.tensors.reduce((all, { role, data }) => all + (role === 'result' ? data.length : 0), 0)
-  const patience = Math.min(2 ** 31 - 1, 1e4 + 100 * cycles + (50 + latency) * descriptors.length)
+  const { descriptors, samples, cycles } = compiled
+  const { inputs, outputs } = portsOf(circuit)
+  const bytesPerCycle = Math.min(2 * busBytes, dram.channel.bytesPerCycle)
+  const latency = Math.round(dram.channel.latencyCycles)
+  const beats = listings.memory.length
+  const patience = Math.min(2 ** 31 - 1, 1e4 + 100 * (cycles + beats) + (50 + latency) * descriptors.length)
+  const connections = Object.keys({ ...inputs, ...outputs }).map((name) => `  .${name}(${name})`)
   const body = `
 localparam real BYTES_PER_CYCLE = ${bytesPerCycle.toExponential()};
 localparam LATENCY = ${latency}, BUS = ${busBytes}, QUEUE = ${queueDepth}, PATIENCE = ${patience};
-localparam BEATS = ${image.size / busBytes}, DESCRIPTORS = ${descriptors.length}, VALUES = ${values};
+localparam BEATS = ${beats}, DESCRIPTORS = ${descriptors.length}, SAMPLES = ${samples};
+// Of each sample: its results, and the beats of the image that it changes.
+localparam VALUES = ${listings.expected.length / samples}, CHANGES = ${listings.samples.length / samples};
 localparam DATA = 32'h1000_3000, PROGRAM = 32'h2000_5000;
 reg [8*BUS-1:0] memory [0:BEATS-1];
 reg [${format.bits - 1}:0] descriptors [0:DESCRIPTORS-1];
-reg [99:0] expected [0:VALUES-1];
+reg [99:0] expected [0:SAMPLES*VALUES-1];
+reg [8*BUS+31:0] changes [0:${Math.max(0, listings.samples.length - 1)}];
 ${Object.entries(inputs)
   .map(([name, bits]) => `${declared('reg', bits, name)} = 0;`)
   .join('\n')}
 ${Object.entries(outputs)
   .map(([name, bits]) => `${declared('wire', bits, name)};`)
   .join('\n')}
-${instanceLines(top, 'accelerator', { ...inputs, ...outputs }).join('\n')}
+${top} accelerator (
+${connections.join(',\n')}
+);
 always #1 aclk = !aclk;
 
-integer now = 0;
+integer now = 0, started = 0;
 reg has_failed = 0;
 task fail(input [8*60-1:0] cause);
   begin
@@ -248,8 +263,9 @@ ${rules()}
 ${memories()}
 ${host(`${top}_tb.v`)}`
   return [
-    `// Runs the whole workload, for which Systole counts ${cycles} cycles, and compares every result with Systole's.`,
-    '// +delays=SEED delays each AXI channel at random, and +totals also prints the bytes and the stalls.',
+    `// Runs the whole workload, for which Systole counts ${samples * cycles} cycles, and compares every result with Systole's.`,
+    "// +delays=SEED delays each AXI channel at random, and +samples=N runs only so many of a network's samples.",
+    '// +totals also prints the bytes and the stalls, and +outputs each result.',
     '/* verilator lint_off WIDTH */',
     ...moduleText(`${top}_tb`, [], body.trim().split('\n')),
   ]
