@@ -50,3 +50,8 @@ function editDistance(a: string, b: string): number {
   }
   return rows[a.length][b.length]
 }
+
+/** A message, which starts in lower case to follow a place, as a sentence of its own. */
+export function sentenceOf(message: string): string {
+  return `${message.charAt(0).toUpperCase()}${message.slice(1)}${/[.?]$/.test(message) ? '' : '.'}`
+}

@@ -32,12 +32,13 @@ export function readModel(
   )
 }
 
-/** A model's convolutions and products, as a design would list them. */
+/** A model's ops, as a design would list them. */
 export function readModelOps(
   bytes: Uint8Array,
   file: string,
   dimensions?: Record<string, number>,
+  hasVectorUnit = false,
 ): ImportedWorkload {
-  const { ops, warnings } = inFile(file, () => lower(readModel(bytes, file, dimensions), false))
+  const { ops, warnings } = inFile(file, () => lower(readModel(bytes, file, dimensions), hasVectorUnit))
   return { ops, warnings: warnings.map((warning) => `${file}: ${warningMessage(warning)}`) }
 }

@@ -15,7 +15,13 @@ export interface Incoming {
 }
 
 /** A design, a network, or a SCALE-Sim configuration with or without its topology. */
-export function importFiles(files: Incoming[]): Imported {
+export function importFiles({
+  files,
+  hasVectorUnit = false,
+}: {
+  files: Incoming[]
+  hasVectorUnit?: boolean
+}): Imported {
   const ending = (...extensions: string[]): Incoming | undefined =>
     files.find(({ file }) => extensions.includes(extname(file).toLowerCase()))
   const asText = ({ file, bytes }: Incoming): { file: string; text: string } => ({
@@ -36,11 +42,12 @@ export function importFiles(files: Incoming[]): Imported {
     return { kind: 'design', name, text: design, warnings }
   }
   if (topology) return { kind: 'workload', name, ...readTopology(asText(topology).text, name) }
-  if (ending('.onnx', '.tflite')) return { kind: 'workload', name, ...readModelOps(first.bytes, name) }
+  if (ending('.onnx', '.tflite'))
+    return { kind: 'workload', name, ...readModelOps(first.bytes, name, {}, hasVectorUnit) }
   if (name.toLowerCase() === 'config.json') {
     const decoder = readConfig(parseSource(asText(first).text, name))
     const { ops } = lowerDecoder(decoder, generationOf(decoder, {}), {
-      hasVectorUnit: false,
+      hasVectorUnit,
       takesTokens: false,
     })
     return { kind: 'workload', name, ops, warnings: [] }

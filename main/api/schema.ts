@@ -34,7 +34,7 @@ const source = z.strictObject({
     .optional(),
   dimensions: z.record(word, z.int().nonnegative()).optional(),
 })
-const vary = z.array(z.strictObject({ path: z.string().max(1000), values: z.string().max(10_000) })).max(64)
+const vary = z.array(z.strictObject({ path: z.string().max(1000), values: text })).max(64)
 const radix = z.enum(['decimal', 'hex', 'binary'])
 /** The machine that runs one op of a design. */
 const target = z.strictObject({ source, step: index, seed })
@@ -85,6 +85,8 @@ export const ARGUMENTS = {
       .array(z.union([z.strictObject({ path }), z.strictObject({ name: path, base64: z.string() })]))
       .min(1)
       .max(100),
+    /** Whether the design that is to run a model has one, which decides what is left out of it. */
+    hasVectorUnit: z.boolean().optional(),
   }),
   variants: z.strictObject({}),
   saveVariant: z.strictObject({ name: word.min(1), parent: id.nullable(), text, file: path.nullable() }),

@@ -56,7 +56,7 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
     importFiles: async (args, control) =>
       chores.run(
         'importFiles',
-        args.files.map((file) => files.incoming(file)),
+        { ...args, files: args.files.map((file) => files.incoming(file)) },
         control?.signal,
       ),
     ...variantCalls(workbench.store),

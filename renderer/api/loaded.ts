@@ -17,7 +17,9 @@ export function useLoaded<Input, Value>(
         (result) => [result, undefined] as const,
         (error: unknown) => [undefined, explain(error)] as const,
       )
-      if (isCurrent) [value.value, failure.value] = [loaded, reason]
+      if (!isCurrent) return
+      value.value = loaded
+      failure.value = reason
     },
     { immediate: true },
   )

@@ -1,18 +1,22 @@
 <script setup lang="ts">
 import { ChartScatter, Play, Plus, Redo2, Save, Undo2, X } from '@lucide/vue'
-import { nextTick, useTemplateRef, watch } from 'vue'
+import { computed, nextTick, useTemplateRef, watch } from 'vue'
 import { useSaving } from '../files/saving.ts'
 import { useRunner } from '../results/runner.ts'
 import { useCommands } from '../shell/commands.ts'
 import { keysText } from '../shell/keys.ts'
 import IconButton from '../ui/IconButton.vue'
 import { isUnsaved, titleOf, useDocuments } from './documents.ts'
+import { useLive } from './live.ts'
 
 const props = defineProps<{ isShown: boolean }>()
 const documents = useDocuments()
 const saving = useSaving()
 const commands = useCommands()
 const runner = useRunner()
+const live = useLive()
+/** Stepping a language model takes minutes, and without real tokens it tells no more than an estimate. */
+const isForEstimates = computed(() => Boolean(live.result?.tokens) && !documents.design.fields.has('inputs'))
 const tabs = useTemplateRef('tabs')
 
 watch(
@@ -65,6 +69,7 @@ watch(
     </button>
     <button
       class="button"
+      :class="{ primary: isForEstimates }"
       title="Save the live estimate as a run"
       :disabled="runner.isRunning"
       @click="commands.run('estimate')"
@@ -72,7 +77,8 @@ watch(
       Estimate
     </button>
     <button
-      class="button primary"
+      class="button"
+      :class="{ primary: !isForEstimates }"
       :title="`Step the hardware on real values, check the outputs and save the run (${keysText('CmdOrCtrl+Enter')})`"
       :disabled="runner.isRunning"
       @click="commands.run('simulate')"

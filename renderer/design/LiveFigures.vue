@@ -35,12 +35,20 @@ function changeText(ratio: number): string {
 
 const figures = computed(() => {
   const { result } = live
-  const texts = [
-    ['area', 'Area', result && areaText(result.area.value, result.area.unit)],
-    ['latency', 'Latency', result && engineering(result.latencySeconds, 's')],
-    ['energy', 'Energy', result && engineering(result.energyJoules, 'J')],
-    ['utilization', 'Utilisation', result && percent(result.utilization)],
-  ] as const
+  const { tokens } = result ?? {}
+  // A language model is judged by its tokens, and not by the whole of its run.
+  const pace = tokens?.perSecond
+    ? ([
+        ['tokens.firstTokenSeconds', 'First token', engineering(tokens.firstTokenSeconds, 's')],
+        ['tokens.perSecond', 'Tokens a second', significant(tokens.perSecond)],
+        ['tokens.joulesPerToken', 'Energy a token', engineering(tokens.joulesPerToken, 'J')],
+      ] as const)
+    : ([
+        ['latency', 'Latency', result && engineering(result.latencySeconds, 's')],
+        ['energy', 'Energy', result && engineering(result.energyJoules, 'J')],
+        ['utilization', 'Utilisation', result && percent(result.utilization)],
+      ] as const)
+  const texts = [['area', 'Area', result && areaText(result.area.value, result.area.unit)], ...pace] as const
   return texts.map(([key, label, text = '—']) => {
     const ratio = (now.value && last.value && ratioOf(now.value, last.value, key)) ?? 1
     return {

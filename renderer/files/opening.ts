@@ -1,9 +1,11 @@
 import { defineStore } from 'pinia'
 import { byteSize, count } from '../../core/base/display.ts'
 import { LIMITS } from '../../core/base/limits.ts'
+import { sentenceOf } from '../../core/base/names.ts'
 import { InputError } from '../../core/base/problems.ts'
 import { setField, withWorkload } from '../../core/design/edit-design.ts'
 import { operandSlots, setOperandFile } from '../../core/design/edit-files.ts'
+import { hasVectorUnit } from '../../core/run/given-workload.ts'
 import type { Arguments } from '../../main/api/types.ts'
 import { api, desktop } from '../api/client.ts'
 import { baseName, titleOf, useDocuments } from '../design/documents.ts'
@@ -14,11 +16,9 @@ import { useChooser } from './chooser.ts'
 import { ANY_KIND, DESIGNS, isOfKind, MODELS, NETWORKS, OPERANDS } from './kinds.ts'
 import { folderOf, relativePath } from './paths.ts'
 import { askForUse, namesModel } from './samples.ts'
+import { starterFor } from './starters.ts'
 
 type Upload = Arguments<'importFiles'>['files'][number]
-
-/** What takes an imported network when no design is in sight. */
-const PLAIN_ARRAY = 'systole: 1\nblocks:\n  array: { type: systolic-array, rows: 32, cols: 32 }\n'
 
 /** Bringing files into the window: designs, networks and operands. */
 export const useOpening = defineStore('opening', () => {
@@ -92,7 +92,8 @@ export const useOpening = defineStore('opening', () => {
   /** A network replaces the workload of the design in sight, if it may, and otherwise gets a new design. */
   async function importFiles(files: Upload[], mayReplace: boolean): Promise<void> {
     const target = mayReplace && documents.active?.isReadable ? documents.active : undefined
-    const imported = await useWork().track('Importing', (control) => api.importFiles({ files }, control))
+    const request = { files, hasVectorUnit: !target || hasVectorUnit(target.design) }
+    const imported = await useWork().track('Importing', (control) => api.importFiles(request, control))
     const { name, warnings } = imported
     if (imported.kind === 'design') documents.open({ title: name, text: imported.text, savedText: '' })
     else {
@@ -104,17 +105,18 @@ export const useOpening = defineStore('opening', () => {
         path
           ? setField(text, 'workload', asNamed(path, own))
           : withWorkload(text, imported.ops, [`From ${name}.`, ...warnings])
-      const plain = setField(PLAIN_ARRAY, 'name', name.replace(/\.\w+$/, ''))
-      const document = target ?? documents.open({ title: name, text: plain, savedText: '' })
+      const starter = setField(starterFor(name), 'name', name.replace(/\.\w+$/, ''))
+      const document = target ?? documents.open({ title: name, text: starter, savedText: '' })
       documents.rewrite(document, write(document.text, document.path))
+      const ops = `the ${count(imported.ops.length)} ops of ${name}`
       notices.tell({
-        text: `The workload of ${titleOf(document)} is now the ${count(imported.ops.length)} ops of ${name}.`,
+        text: target ? `The workload of ${titleOf(target)} is now ${ops}.` : `This new design runs ${ops}.`,
       })
     }
     if (warnings.length > 0)
       await notices.ask({
         title: `What Systole made of ${name}`,
-        text: warnings.map((warning) => warning.replace(`${name}: `, '')).join('\n\n'),
+        text: warnings.map((warning) => sentenceOf(warning.replace(`${name}: `, ''))).join('\n\n'),
         choices: ['OK'],
       })
   }

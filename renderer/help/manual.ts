@@ -1,5 +1,6 @@
 // The manual, which is the pages under docs/, built into the window so that it needs no network.
 import { Marked } from 'marked'
+import readme from '../../README.md?raw'
 import { escapeMarkup } from '../../core/views/theme.ts'
 import { folderOf, resolvePath } from '../files/paths.ts'
 
@@ -14,12 +15,15 @@ const IMAGES = import.meta.glob<string>('../../docs/images/*.png', {
   import: 'default',
   eager: true,
 })
-const FIRST = ['tutorial.md', 'studio.md', 'design-file.md', 'commands.md']
+/** The README's table of pages gives their order. */
+const LISTED = [...readme.slice(readme.indexOf('## Manual')).matchAll(/\(docs\/([\w-]+\.md)\)/g)].map(
+  ([, page]) => page,
+)
 
 /** The pages at the top of the manual, with their titles. */
 export function contents(): { page: string; title: string }[] {
   const pages = Object.keys(PAGES).map((path) => path.slice(DOCS.length + 1))
-  return [...new Set([...FIRST, ...pages.filter((page) => !page.includes('/'))])].map((page) => ({
+  return [...new Set([...LISTED, ...pages.filter((page) => !page.includes('/'))])].map((page) => ({
     page,
     title: /^# (.*)/m.exec(PAGES[`${DOCS}/${page}`])?.[1] ?? page,
   }))

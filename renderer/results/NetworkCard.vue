@@ -2,7 +2,7 @@
 import { computed } from 'vue'
 import { count } from '../../core/base/display.ts'
 import type { Result } from '../../core/base/result.ts'
-import { changedTable, errorsChart, graphChart } from '../../core/views/network/charts.ts'
+import { changedTable, errorsChart, graphChart, graphHeight } from '../../core/views/network/charts.ts'
 import { useSession } from '../shell/session.ts'
 import ChartCard from '../ui/ChartCard.vue'
 import FigureTable from '../ui/FigureTable.vue'
@@ -16,6 +16,7 @@ const graphs = computed(() => [
     chart: result.energyJoules ? graphChart(result, 'energyJoules', session.theme) : undefined,
   },
 ])
+const height = computed(() => graphHeight(result))
 const changes = computed(() => {
   const { samples = 0, agreement = 1, changed = [] } = result.network ?? {}
   const all = Math.round(samples * (1 - agreement))
@@ -52,7 +53,7 @@ const changes = computed(() => {
     :title
     hint="Squares are products, and circles other ops; ↓ requantises. Colours are shares of the run."
     :chart
-    :height="210"
+    :height
   />
 </template>
 

@@ -45,7 +45,7 @@ export const useCommands = defineStore('commands', () => {
     File: [
       { id: 'new', label: 'New design', keys: onDesktop('CmdOrCtrl+N'), run: () => documents.create() },
       { id: 'open', label: 'Open…', keys: 'CmdOrCtrl+O', run: opening.browse },
-      { id: 'import', label: 'Import ONNX or SCALE-Sim…', run: opening.browseImports },
+      { id: 'import', label: 'Import a network…', run: opening.browseImports },
       { id: 'variants', label: 'Open a variant…', run: () => (session.dialog = 'variants') },
       {
         id: 'save',

@@ -15,7 +15,7 @@ import { byFamily, typesIn } from './families.ts'
 const ACTIONS = [
   { id: 'new', icon: FilePlus, label: 'New design' },
   { id: 'open', icon: FolderOpen, label: 'Open…' },
-  { id: 'import', icon: FileInput, label: 'Import ONNX or SCALE-Sim…' },
+  { id: 'import', icon: FileInput, label: 'Import a network…' },
   { id: 'variants', icon: GitBranch, label: 'Variants…' },
   { id: 'tutorial', icon: BookOpen, label: 'Tutorial' },
 ]
@@ -176,7 +176,7 @@ async function scrollTo(index: number): Promise<void> {
 }
 .gallery ul {
   display: grid;
-  grid-template-columns: repeat(auto-fill, minmax(260px, 1fr));
+  grid-template-columns: repeat(auto-fill, minmax(max(260px, 30%), 1fr));
   gap: 14px;
 }
 .card {
@@ -196,7 +196,7 @@ b {
 }
 img {
   width: 100%;
-  height: 124px;
+  height: 150px;
   margin-bottom: 4px;
   object-fit: scale-down;
 }

@@ -47,7 +47,7 @@ it('gives an imported network a design of its own, writes out its ops, and delet
     'Layer, M, N, K,\nfirst, 8, 8, 8,\nsecond, 4, 4, 4,\nthird, 2, 2, 2,\n',
   )
   await studio.go('Start')
-  await studio.choosing('net.csv', () => studio.button('Import ONNX or SCALE-Sim…').click())
+  await studio.choosing('net.csv', () => studio.button('Import a network…').click())
   await studio.button('Close net.csv').waitFor()
   expect(await page.getByRole('img', { name: 'unsaved' }).count()).toBe(1)
   await page.getByRole('combobox', { name: 'Workload' }).selectOption('A list of ops')

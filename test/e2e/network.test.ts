@@ -28,7 +28,6 @@ test('a model is dropped with its inputs and labels, and its run shows what int4
   }, files)
   await page.dispatchEvent('main', 'dragover', { dataTransfer })
   await page.getByText('Drop a design').dispatchEvent('drop', { dataTransfer })
-  await studio.button('OK').click()
   for (const { name } of files.slice(1)) {
     await page.getByText(`Use ${name} in`).waitFor()
     await studio.button('Use').click()

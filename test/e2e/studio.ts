@@ -143,7 +143,7 @@ export class Studio {
     await this.go('Start')
     await this.page.getByLabel('Search the examples').fill(name)
     await this.page.getByRole('region', { name: 'Examples' }).getByText(name, { exact: true }).click()
-    await this.page.locator('[data-live=latency]').filter({ hasText: /\d/ }).waitFor()
+    await this.page.locator('[data-live]').filter({ hasText: /\d/ }).first().waitFor()
   }
 
   /** Types into a field of the inspector. */

@@ -1,7 +1,12 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { BLOCKS } from '../../core/blocks/registry/index.ts'
+import { parseValues } from '../../core/explore/space.ts'
 import { dispatch } from '../../main/api/dispatch.ts'
+import { ARGUMENTS } from '../../main/api/schema.ts'
 import { openStudio } from '../../main/api/studio.ts'
+import { EXAMPLES_FOLDER } from '../../main/service/examples.ts'
 import { Workbench } from '../../main/service/workbench.ts'
 
 function newStudio(atEnd: (close: () => Promise<void>) => void = onTestFinished) {
@@ -50,4 +55,14 @@ test('a run of another model runs again into its comparison, and stays as it was
   await api.renewRuns({ ids: [1], comparison: 'mine' })
   expect(store.comparisons.get('mine')?.members?.ids).toEqual([1, 2])
   expect(store.runs.list().map(({ model }) => model === 0)).toEqual([true, false])
+})
+
+test('the dataflows of a convolution, as they are listed, are an axis that a sweep takes', async () => {
+  const { api } = newStudio()
+  const source = { text: readFileSync(join(EXAMPLES_FOLDER, 'eyeriss.yaml'), 'utf8') }
+  const axis = await api.dataflows({ source, block: 'array' })
+  expect(parseValues(axis.values).length).toBeGreaterThan(500)
+  expect(
+    ARGUMENTS.sweep.safeParse({ sources: [source], vary: [axis], mode: 'estimate', seed: 1 }).error,
+  ).toBeUndefined()
 })

@@ -9,6 +9,10 @@ export type Shading = 'latencySeconds' | 'energyJoules'
 
 /** Ops that are in sight at first. */
 const COLUMNS = 28
+const LONGEST_NAME = 16
+const LANE_HEIGHT = 26
+/** More lanes than this are squeezed. */
+const MOST_LANES = 12
 
 interface Layout {
   places: [column: number, lane: number][]
@@ -56,7 +60,8 @@ export function layoutOf(ops: Pick<OpResult, 'name' | 'sources'>[]): Layout {
   return { places, edges }
 }
 
-function zoomOf(theme: Theme, columns: number, shown: number): Pick<Chart, 'dataZoom'> {
+/** It opens on the part round one column. */
+function zoomOf(theme: Theme, columns: number, middle: number): Pick<Chart, 'dataZoom'> {
   const slider = {
     type: 'slider',
     height: 14,
@@ -65,21 +70,36 @@ function zoomOf(theme: Theme, columns: number, shown: number): Pick<Chart, 'data
     showDataShadow: false,
     brushSelect: false,
   } as const
-  return columns > shown
-    ? { dataZoom: [{ ...slider, end: (100 * shown) / columns, filterMode: 'none', borderColor: theme.line }] }
-    : {}
+  if (columns <= COLUMNS) return {}
+  const first = Math.max(0, Math.min(middle - COLUMNS / 2, columns - COLUMNS))
+  const range = { start: (100 * first) / columns, end: (100 * (first + COLUMNS)) / columns }
+  return { dataZoom: [{ ...slider, ...range, filterMode: 'none', borderColor: theme.line }] }
+}
+
+function extentOf({ edges }: Layout, axis: 0 | 1): number {
+  return edges.reduce((most, point) => Math.max(most, (point?.[axis] ?? 0) + 1), 1)
+}
+
+/** Enough for the ops of one column to stand apart. */
+export function graphHeight({ ops }: Result): number {
+  return 140 + LANE_HEIGHT * Math.min(extentOf(layoutOf(ops), 1), MOST_LANES)
 }
 
 /** Products are squares, and other ops circles. Undefined where no op reads another. */
 export function graphChart({ ops }: Result, shading: Shading, theme: Theme): Chart | undefined {
   if (!ops.some(({ sources }) => sources)) return undefined
-  const { places, edges } = layoutOf(ops)
+  const layout = layoutOf(ops)
+  const { places, edges } = layout
   const costs = ops.map((op) => op[shading] ?? 0)
   const total = costs.reduce((sum, cost) => sum + cost, 0) || 1
   const greatest = costs.reduce((most, cost) => Math.max(most, cost), 0) || 1
-  const [columns, lanes] = [0, 1].map((axis) =>
-    edges.reduce((most, point) => Math.max(most, (point?.[axis] ?? 0) + 1), 1),
-  )
+  const columns = extentOf(layout, 0)
+  const lanes = extentOf(layout, 1)
+  const [costliestColumn] = places[Math.max(0, costs.indexOf(greatest))]
+  // A column's lowest and highest ops are named. The names of those between would lie on them.
+  const topLanes = new Map(places)
+  const labelOf = ([column, lane]: [number, number]): object =>
+    lane === 0 ? {} : { position: 'top' as const, rotate: 35, show: lane === topLanes.get(column) }
   const unit = shading === 'latencySeconds' ? 's' : 'J'
   const bands = RAMP.map((color, band) => ({
     color,
@@ -94,7 +114,7 @@ export function graphChart({ ops }: Result, shading: Shading, theme: Theme): Cha
   )
   return {
     ...framed,
-    ...zoomOf(theme, columns, COLUMNS),
+    ...zoomOf(theme, columns, costliestColumn),
     grid: { left: 16, right: 48, top: lanes > 1 ? 76 : 36, bottom: 62, outerBoundsMode: 'none' },
     xAxis: { type: 'value', show: false, min: -0.5, max: columns - 0.5 },
     yAxis: { type: 'value', show: false, min: -0.5, max: lanes - 0.5 },
@@ -124,7 +144,7 @@ export function graphChart({ ops }: Result, shading: Shading, theme: Theme): Cha
         },
         data: members.map((at) => ({
           value: places[at],
-          label: places[at][1] > 0 ? { position: 'top' as const, rotate: 35 } : {},
+          label: labelOf(places[at]),
           symbol: ops[at].macs > 0 ? 'roundRect' : 'circle',
           symbolSize: ops[at].macs > 0 ? 20 : 14,
         })),
@@ -143,17 +163,13 @@ export function graphChart({ ops }: Result, shading: Shading, theme: Theme): Cha
 
 /** Exporters put what tells layers apart at the end of their names. */
 function tailOf(name: string): string {
-  return (
-    shorten(
-      name
-        .replace(/\/requantise$/, '')
-        .split('/')
-        .filter(Boolean)
-        .slice(-2)
-        .join('/'),
-      14,
-    ) + (name.endsWith('/requantise') ? ' ↓' : '')
-  )
+  const parts = name
+    .replace(/\/requantise$/, '')
+    .split('/')
+    .filter(Boolean)
+  const lastTwo = parts.slice(-2).join('/')
+  const tail = lastTwo.length <= LONGEST_NAME ? lastTwo : (parts.at(-1) ?? '')
+  return shorten(tail, LONGEST_NAME) + (name.endsWith('/requantise') ? ' ↓' : '')
 }
 
 export function errorsChart({ layers }: NetworkResult, theme: Theme): Chart {
