@@ -1,11 +1,12 @@
 // What the flash and the DES stage cost to run, in both fidelities.
 import type { Result } from '../core/base/result.ts'
-import { estimate } from '../core/run/fidelities.ts'
-import { simulate } from '../core/run/fidelities.ts'
+import { estimate, simulate } from '../core/run/fidelities.ts'
 import { Loader } from '../core/run/loader.ts'
 import { bestSeconds, type Benchmark, type Measurement } from './harness.ts'
 
-const [MIB, GIB, PAGE_BYTES] = [2 ** 20, 2 ** 30, 2048]
+const MIB = 2 ** 20
+const GIB = 2 ** 30
+const PAGE_BYTES = 2048
 const FLASH = { type: 'nand-flash', ecc: 'bch', strength: 4, bitErrors: 4 }
 
 function reading(bytes: number, flash: object = {}): object {

@@ -1,7 +1,6 @@
 import { significant } from '../core/base/display.ts'
 import type { Job } from '../core/mapping/job.ts'
-import { estimate } from '../core/run/fidelities.ts'
-import { simulate } from '../core/run/fidelities.ts'
+import { estimate, simulate } from '../core/run/fidelities.ts'
 import { Loader } from '../core/run/loader.ts'
 import { bestSeconds, type Benchmark, type Measurement } from './harness.ts'
 
@@ -32,7 +31,8 @@ function simulated(label: string, engine: Fields, op: Fields, atMost?: number): 
 }
 
 export const benchmark: Benchmark = function* () {
-  const [tensor, booth] = [{ type: 'tensor-array' }, { type: 'booth-filter', kernel: 7 }]
+  const tensor = { type: 'tensor-array' }
+  const booth = { type: 'booth-filter', kernel: 7 }
   const whole = { ...tensor, width: 224, height: 224, planes: 64 }
   yield simulated('224×224×3, 64 3×3 filters, in tiles of 16×16', tensor, LAYER, 5)
   yield simulated('the same on an array of 224×224×64', whole, LAYER, 5)

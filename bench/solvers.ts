@@ -1,8 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { significant } from '../core/base/display.ts'
 import type { Job } from '../core/mapping/job.ts'
-import { estimate } from '../core/run/fidelities.ts'
-import { simulate } from '../core/run/fidelities.ts'
+import { estimate, simulate } from '../core/run/fidelities.ts'
 import { Loader } from '../core/run/loader.ts'
 import { bestSeconds, type Benchmark } from './harness.ts'
 

@@ -23,7 +23,8 @@ function respondIn(control: Locator, value: string | null, watched: string): Pro
   return control.evaluate(
     async (element: HTMLInputElement, [value, watched]) => {
       const textOf = (): unknown => watched && document.querySelector(watched)?.textContent
-      const [before, start] = [textOf(), performance.now()]
+      const before = textOf()
+      const start = performance.now()
       if (value === null) element.click()
       else {
         element.value = value
@@ -105,7 +106,8 @@ async function* manyRuns(studio: Studio): AsyncIterable<Measurement> {
   const page = await studio.start()
   await studio.go('Compare')
   await page.getByText('20,000 of 20,000 runs').waitFor()
-  const [filter, axis] = [page.getByLabel('Search or filter the runs'), page.getByLabel('Y axis')]
+  const filter = page.getByLabel('Search or filter the runs')
+  const axis = page.getByLabel('Y axis')
   yield await median(page, '20,000 runs: sort the table', 200, () =>
     respondIn(studio.button('Energy'), null, '[role=rowgroup]'),
   )

@@ -32,7 +32,8 @@ export const benchmark: Benchmark = function* () {
       detail: `first try ${first.toFixed(0)} ms`,
     }
   }
-  const [loader, text] = [new Loader(), designOf(STYLES[1])]
+  const loader = new Loader()
+  const text = designOf(STYLES[1])
   const again = bestSeconds(() => estimate(loader.job({ text })), 20)
   yield { label: 'the same MAC in a later point of a sweep, whole estimate', value: 1000 * again, unit: 'ms' }
 }

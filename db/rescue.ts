@@ -39,7 +39,8 @@ export function rescue(path: string, out: string, onPage?: (done: number, total:
     let staging: Connection | undefined
     try {
       const pages = new Pages(handle)
-      const fresh = (staging = new Connection(`${copy}.new`, MIGRATIONS.slice(0, versionOf(pages, path))))
+      const fresh = new Connection(`${copy}.new`, MIGRATIONS.slice(0, versionOf(pages, path)))
+      staging = fresh
       fresh.statement('PRAGMA foreign_keys = OFF').run()
       const rescued = fresh.write(() => {
         const highest = copyRows(pages, fresh, onPage)

@@ -62,7 +62,8 @@ class Layer {
 
   forward(input: Float32Array): Float32Array {
     const { windows, terms, addresses } = this
-    const patches = (this.patches = new Float32Array(addresses.length))
+    const patches = new Float32Array(addresses.length)
+    this.patches = patches
     for (let at = 0; at < patches.length; at++) if (addresses[at] >= 0) patches[at] = input[addresses[at]]
     const { values } = this.weights
     return new Float32Array(windows * this.biases.values.length).map((_, at) => {

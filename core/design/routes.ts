@@ -66,7 +66,8 @@ class Chains {
 
   constructor(levels: Map<string, Level>, wires: WireEntry[]) {
     for (const wire of wires) {
-      const [from, to] = [levels.get(wire.from.block), levels.get(wire.to.block)]
+      const from = levels.get(wire.from.block)
+      const to = levels.get(wire.to.block)
       if (from && to) this.links.push({ from, to, carriesResults: false })
       else if (from) this.portsFed.set(from, (this.portsFed.get(from) ?? 0) + 1)
       else if (to) this.takesResults.add(to)

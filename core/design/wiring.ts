@@ -99,8 +99,10 @@ function isSame(x: Endpoint, y: Endpoint): boolean {
 
 /** Why a wire cannot be added to a design; undefined where it can. */
 export function wireRefusal(design: Wired, from: Endpoint, to: Endpoint): string | undefined {
-  const [source, target] = [portOf(design, from), portOf(design, to)]
-  const [start, end] = [endText(design, from), endText(design, to)]
+  const source = portOf(design, from)
+  const target = portOf(design, to)
+  const start = endText(design, from)
+  const end = endText(design, to)
   if (!source || !target) {
     const { block, port } = source ? to : from
     return `${block} has no port ${quote(port)}`

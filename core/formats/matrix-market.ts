@@ -49,7 +49,8 @@ export function readMatrixMarket(text: string, file: string): OperandData {
 
   if (!lines.next()) lines.refuse('the file ends before the line that gives its sizes')
   lines.expect(layout === 'array' ? ['rows', 'columns'] : ['rows', 'columns', 'entries'])
-  const [rows, cols] = [lines.whole(0, 'rows', 1), lines.whole(1, 'columns', 1)]
+  const rows = lines.whole(0, 'rows', 1)
+  const cols = lines.whole(1, 'columns', 1)
   if (mirror !== 0 && rows !== cols)
     lines.refuse(`a ${rows}×${cols} matrix cannot be symmetric; call it "general"`)
   refuseTooManyElements(layout === 'array' ? rows * cols : Math.max(rows, cols), lines.place())
@@ -101,7 +102,8 @@ function readEntries(
   let triangle = 0
   for (let i = 0; i < stated; i++) {
     lines.nextEntry(columns)
-    const [row, col] = [lines.whole(0, 'the row', 1, rows) - 1, lines.whole(1, 'the column', 1, cols) - 1]
+    const row = lines.whole(0, 'the row', 1, rows) - 1
+    const col = lines.whole(1, 'the column', 1, cols) - 1
     const value = isPattern ? 1 : lines.number(2)
     if (typeof value === 'bigint' && BigInt(Number(value)) !== value) {
       lines.refuse(`${value} has more digits than a sparse matrix keeps; use the array layout`, 2)

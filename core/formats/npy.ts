@@ -89,7 +89,8 @@ export function readNpy(bytes: Uint8Array, file: string): DenseData & OperandDat
 
 function fromColumnMajor(shape: number[]): (index: number) => number {
   return (index) => {
-    let [place, rest] = [0, index]
+    let place = 0
+    let rest = index
     for (const size of shape) {
       place = place * size + (rest % size)
       rest = Math.floor(rest / size)
@@ -99,7 +100,9 @@ function fromColumnMajor(shape: number[]): (index: number) => number {
 }
 
 function fromHalf(bits: number): number {
-  const [sign, exponent, mantissa] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, bits & 1023]
+  const sign = bits >> 15 ? -1 : 1
+  const exponent = (bits >> 10) & 31
+  const mantissa = bits & 1023
   if (exponent === 31) return mantissa === 0 ? sign * Infinity : NaN
   return sign * (exponent === 0 ? mantissa * 2 ** -24 : (1024 + mantissa) * 2 ** (exponent - 25))
 }

@@ -81,14 +81,17 @@ class LayerReader {
   }
 
   private product(row: Row): OpEntry {
-    const [m, n, k] = [this.size(row, 'm'), this.size(row, 'n'), this.size(row, 'k')]
+    const m = this.size(row, 'm')
+    const n = this.size(row, 'n')
+    const k = this.size(row, 'k')
     return { m, n, k, ...compact({ repeat: this.size(row, 'batch', 1) }, { repeat: 1 }) }
   }
 
   private convolution(row: Row): OpEntry {
     const image = [this.size(row, 'height'), this.size(row, 'width')]
     const kernel = [this.size(row, 'kernelRows'), this.size(row, 'kernelCols')]
-    const [channels, filters] = [this.size(row, 'channels'), this.size(row, 'filters')]
+    const channels = this.size(row, 'channels')
+    const filters = this.size(row, 'filters')
     const strideRows = this.size(row, 'stride')
     const stride = [strideRows, this.size(row, 'strideCols', strideRows)]
     const margin = this.size(row, 'padding', 0)

@@ -25,7 +25,8 @@ export function compress(entries: Entries, rows: number, cols: number, file: str
   const values = new Float64Array(entries.count)
   let count = 0
   for (const entry of sortBy(entries.rows, rows, sortBy(entries.cols, cols, written))) {
-    const [row, col] = [entries.rows[entry], entries.cols[entry]]
+    const row = entries.rows[entry]
+    const col = entries.cols[entry]
     if (rowStarts[row + 1] > 0 && columns[count - 1] === col) values[count - 1] += entries.values[entry]
     else {
       rowStarts[row + 1]++

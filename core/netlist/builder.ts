@@ -103,7 +103,8 @@ export class Builder {
 
   private source(arrival: number): Net {
     this.arrivals.push(arrival)
-    return this.nodes.push({ gate: undefined, inputs: [], section: '', stage: 0 }) - 1
+    this.nodes.push({ gate: undefined, inputs: [], section: '', stage: 0 })
+    return this.nodes.length - 1
   }
 
   private gate(gate: Gate, inputs: Net[]): Net {
@@ -112,7 +113,8 @@ export class Builder {
       arrival = Math.max(arrival, this.arrivals[inputs[pin]] + this.model(gate, pin, 1))
     }
     this.arrivals.push(arrival)
-    return this.nodes.push({ gate, inputs, section: this.section, stage: 0 }) - 1
+    this.nodes.push({ gate, inputs, section: this.section, stage: 0 })
+    return this.nodes.length - 1
   }
 }
 

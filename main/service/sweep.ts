@@ -100,7 +100,8 @@ export class Sweep {
   }
 
   private pointAt(point: number): Point {
-    let [source, rest] = [0, point]
+    let source = 0
+    let rest = point
     while (rest >= this.spaces[source].size) rest -= this.spaces[source++].size
     const space = this.spaces[source]
     return { source, settings: space.settings(space.coordinates(rest)) }

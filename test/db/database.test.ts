@@ -101,7 +101,8 @@ test('a full disk gets a clear message, and loses nothing that was saved', async
 
 test('a migration backs up first, and one that fails changes nothing', async () => {
   const folder = await withOneRun()
-  const [version, added] = [MIGRATIONS.length, 'ALTER TABLE runs ADD COLUMN owner TEXT']
+  const version = MIGRATIONS.length
+  const added = 'ALTER TABLE runs ADD COLUMN owner TEXT'
   const columns = () => query(folder.database, "SELECT name FROM pragma_table_info('runs')")
   expect(() => new Connection(folder.database, [...MIGRATIONS, added, 'DROP TABLE absent'])).toThrow(/absent/)
   expect([query(folder.database, 'PRAGMA user_version'), columns()]).toEqual([

@@ -45,7 +45,8 @@ test('finds the same on any number of threads, to the last bit of a floating-poi
 })
 
 test('reports progress on a very large layer, stops when cancelled, and saves nothing of it', async () => {
-  const [workbench, stop] = [workbenchOf(2), new AbortController()]
+  const workbench = workbenchOf(2)
+  const stop = new AbortController()
   const onProgress = ({ done, total }: Progress) => done > 0 && done < total && stop.abort()
   await expect(workbench.run(LONG, { signal: stop.signal, onProgress })).rejects.toThrow(Cancelled)
   expect(await workbench.run(BRIEF)).toMatchObject({ run: 1, check: { passed: true } })

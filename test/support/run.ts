@@ -1,6 +1,5 @@
 import { formatProblem } from '../../core/base/problems.ts'
-import { estimate } from '../../core/run/fidelities.ts'
-import { simulate } from '../../core/run/fidelities.ts'
+import { estimate, simulate } from '../../core/run/fidelities.ts'
 import { Loader } from '../../core/run/loader.ts'
 import type { SimulateOptions } from '../../core/sim/simulation.ts'
 

@@ -170,7 +170,8 @@ function readDeclaration(bytes: Uint8Array, graph: Graph): string {
   let name = ''
   const found: { dataType: number; sizes?: (Dimension | undefined)[] } = { dataType: 0 }
   const readShape: FieldReader = (shapeReader) => {
-    const sizes: (Dimension | undefined)[] = (found.sizes = [])
+    const sizes: (Dimension | undefined)[] = []
+    found.sizes = sizes
     const set = (size: Dimension | undefined): unknown => (sizes[sizes.length - 1] = size)
     readMessage(shapeReader.bytes(), {
       1(reader) {

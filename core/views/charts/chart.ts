@@ -107,7 +107,8 @@ export function logAxis(
   const [least, greatest] = extentOf(values)
   const [low, high] = greatest > 0 ? [least, greatest].map(Math.log10) : [0, 1]
   const margin = Math.max(0.02, (high - low) * 0.05)
-  const [min, max] = [10 ** (low - margin), 10 ** (high + margin)]
+  const min = 10 ** (low - margin)
+  const max = 10 ** (high + margin)
   const customValues = logTicks(min, max)
   return {
     ...numberAxis(theme, name, text, true),

@@ -36,7 +36,8 @@ export function parallelAxes(runs: RunSummary[], keys: string[]): ParallelAxis[]
     const [least, greatest] = [Math.min, Math.max].map((end) => numbers.reduce((x, y) => end(x, y)))
     const isLog = least > 0 && greatest > 20 * least
     const [warp, unwarp] = isLog ? [Math.log, Math.exp] : [Number, Number]
-    const [low, span] = [warp(least), warp(greatest) - warp(least)]
+    const low = warp(least)
+    const span = warp(greatest) - warp(least)
     return [
       {
         key,

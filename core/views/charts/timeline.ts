@@ -146,11 +146,9 @@ function deviceBars(
       startSeconds: start + from + span.startSeconds,
       endSeconds: start + to + span.endSeconds,
     })
-    const [times, every, runSeconds] = [
-      timesOf(span),
-      span.repeat?.everySeconds ?? 0,
-      latencySeconds / repeat,
-    ]
+    const times = timesOf(span)
+    const every = span.repeat?.everySeconds ?? 0
+    const runSeconds = latencySeconds / repeat
     const bars: Bar[] = []
     for (let run = 0; run < runs; run++) {
       const at = (time: number): number => run * runSeconds + time * every

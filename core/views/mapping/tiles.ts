@@ -73,7 +73,8 @@ export function tilesSvg({ mapping, loops = [], tensors = [] }: OpResult, theme:
     label(right + 8, middle, captionOf('m'), `transform="rotate(90 ${right + 8} ${middle})"`),
     groups && label(MARGIN + lengthOf('k') / 2, MARGIN + 10, `× ${groups}`),
   ]
-  const [width, height] = [right + MARGIN + 8, bottom + 22]
+  const width = right + MARGIN + 8
+  const height = bottom + 22
   const size = `width="${width}" height="${height}" viewBox="0 0 ${width} ${height}"`
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="${escapeMarkup(FONT)}" font-size="11">${parts.join('')}</svg>`
 }

@@ -31,8 +31,12 @@ export function boxesOf(design: Design, layout: ReadonlyMap<string, Position> = 
   arrange(loose, design.wires)
   const left = placed.length > 0 ? Math.min(...placed.map(({ x }) => x)) : 0
   const top = placed.length > 0 ? Math.max(...placed.map(({ y, height }) => y + height)) + 2 * ROW_GAP : 0
-  const [dx, dy] = [left - Math.min(...loose.map(({ x }) => x)), top - Math.min(...loose.map(({ y }) => y))]
-  for (const box of loose) [box.x, box.y] = [snap(box.x + dx), snap(box.y + dy)]
+  const dx = left - Math.min(...loose.map(({ x }) => x))
+  const dy = top - Math.min(...loose.map(({ y }) => y))
+  for (const box of loose) {
+    box.x = snap(box.x + dx)
+    box.y = snap(box.y + dy)
+  }
   return boxes
 }
 

@@ -38,7 +38,8 @@ export function routesOf(boxes: Box[], wires: WireEntry[]): Route[] {
     return cost
   }
   return wires.flatMap((wire) => {
-    const [source, target] = [byId.get(wire.from.block), byId.get(wire.to.block)]
+    const source = byId.get(wire.from.block)
+    const target = byId.get(wire.to.block)
     if (!source || !target) return []
     const start: Position = [source.x + BLOCK_WIDTH, portY(source, wire.from.port)]
     const end: Position = [target.x, portY(target, wire.to.port)]
@@ -82,7 +83,8 @@ function direct([x1, y1]: Position, [x2, y2]: Position): Position[][] {
 
 function detours([x1, y1]: Position, [x2, y2]: Position, boxes: Box[]): Position[][] {
   const edges = boxes.flatMap(({ y, height }) => [y - GRID, y + height + GRID])
-  const [top, bottom] = [Math.min(...edges), Math.max(...edges)]
+  const top = Math.min(...edges)
+  const bottom = Math.max(...edges)
   const near = [...new Set(edges)].sort((p, q) => Math.abs(2 * p - y1 - y2) - Math.abs(2 * q - y1 - y2))
   const lanes = [...near.slice(0, LANES_TRIED), top, top - GRID, bottom, bottom + GRID]
   // prettier-ignore

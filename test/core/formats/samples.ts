@@ -59,10 +59,8 @@ export function multiplyAdds(ops: OpEntry[]): number {
     const size = (name: string): number => along(op[name], 0, 1)
     if (op.op === 'gemm') return total + size('m') * size('n') * size('k') * size('repeat')
     const taps = ['height', 'width'].map((name, axis) => {
-      const [kernel, padded] = [
-        along(op.kernel, axis, 1),
-        size(name) + along(op.padding, axis, 0) + along(op.padding, axis + 2, 0),
-      ]
+      const kernel = along(op.kernel, axis, 1)
+      const padded = size(name) + along(op.padding, axis, 0) + along(op.padding, axis + 2, 0)
       return (
         kernel *
         (Math.floor((padded - (kernel - 1) * along(op.dilation, axis, 1) - 1) / along(op.stride, axis, 1)) +

@@ -30,7 +30,8 @@ function prover(inputBits: number, outputBits: number, expected: (vector: number
     }
     return table
   }
-  const [stimulus, wanted] = [slice(inputBits, (vector) => vector), slice(outputBits, expected)]
+  const stimulus = slice(inputBits, (vector) => vector)
+  const wanted = slice(outputBits, expected)
   return (netlist: Netlist): number => {
     const inputs = Object.values(netlist.inputs).flat()
     const values = new Int32Array(netlist.nodes.length)
@@ -87,7 +88,8 @@ describe('on every input up to 8 bits', () => {
     // To 4 bits every addend is tried too. Beyond that, each pair of factors gets one that is made from it.
     const sumBits = 2 * bits + 1
     for (const signed of [false, true]) {
-      const [input, accumulator] = [integerFormat(bits, signed), integerFormat(sumBits, signed)]
+      const input = integerFormat(bits, signed)
+      const accumulator = integerFormat(sumBits, signed)
       const product = (vector: number) => field(vector, 0, bits, signed) * field(vector, bits, bits, signed)
       const addendBit = (bit: number) => (bit * 5 + 3) % (2 * bits)
       const addend = (vector: number) =>

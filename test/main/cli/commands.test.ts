@@ -13,7 +13,9 @@ test("run prints the contract's result, and saves it unless told not to", async 
   const folder = new Folder()
   const result = await folder.json('run', EDGE)
   const number = expect.any(Number)
-  const [m, n, k] = [128, 256, 512]
+  const m = 128
+  const n = 256
+  const k = 512
   expect(result).toMatchObject({
     run: 1,
     design: 'edge-16x16',

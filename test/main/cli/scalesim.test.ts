@@ -28,7 +28,8 @@ test('steps every layer that was measured in SCALE-Sim to the same figures', (co
   expect(rows).toHaveLength(48)
   for (const row of rows) {
     const { dataflow, kind, m, n, k } = row
-    const [R, C] = [Number(row.rows), Number(row.cols)]
+    const R = Number(row.rows)
+    const C = Number(row.cols)
     const sizes = [
       row.ifmap_h,
       row.ifmap_w,
