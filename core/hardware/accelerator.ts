@@ -43,8 +43,8 @@ export interface Accelerator extends Structure {
 const EXPORTABLE =
   'a system is exported from one integer systolic-array or custom-array, its srams, a dram and perhaps a vector-unit'
 const MOST_BUS_BYTES = 128
-/** For a DRAM whose bandwidth has no limit. */
-const USUAL_BUS_BYTES = 16
+/** For a DRAM whose bandwidth has no limit. Each copy of a buffer has a bank for each byte, so many lanes get the least. */
+const FREE_BUS = { leastBytes: 16, mostBytes: 64, banks: 256 }
 const MOST_BUFFER_BYTES = 2 ** 25
 const MOST_VECTOR_LANES = 256
 const MOST_QUEUED = 64
@@ -122,8 +122,12 @@ function vectorOf({ routes }: System, block: EngineBlock | undefined): VectorUni
 }
 
 /** The bus is wider than the memory is fast, so that it makes up for a beat that is not full. */
-export function linkOf({ channel: { bytesPerCycle, latencyCycles } }: Level): Omit<Link, 'indexBits'> {
-  const wanted = bytesPerCycle === Infinity ? USUAL_BUS_BYTES : powerOfTwo(1.25 * bytesPerCycle)
+export function linkOf(
+  { channel: { bytesPerCycle, latencyCycles } }: Level,
+  lanes = Infinity,
+): Omit<Link, 'indexBits'> {
+  const free = Math.max(FREE_BUS.leastBytes, Math.min(FREE_BUS.mostBytes, FREE_BUS.banks / powerOfTwo(lanes)))
+  const wanted = bytesPerCycle === Infinity ? free : powerOfTwo(1.25 * bytesPerCycle)
   return {
     busBytes: Math.max(2, Math.min(MOST_BUS_BYTES, wanted)),
     queueDepth: Math.min(MOST_QUEUED, powerOfTwo(latencyCycles + 8)),
@@ -178,7 +182,7 @@ export function acceleratorOf(system: System): Accelerator {
   const { engine, grid, beside } = enginesOf(system)
   const dram = dramOf(system, engine, beside)
   const vector = vectorOf(system, beside)
-  const link = linkOf(dram)
+  const link = linkOf(dram, grid.a.length + (vector?.count ?? 0))
   const { accumulator } = grid.mac
   const stage = {
     biases: beside !== undefined,

@@ -66,7 +66,8 @@ export class Logic {
       return this.shared(`${value} ${format.name}`, () => this.builder.constant(format, value))
     }
     const own = this.own(net)
-    if (own.kind === 'constant') return this.cast(own.value, format)
+    // A negative number, read as unsigned, may have more bits than a constant holds.
+    if (own.kind === 'constant' && own.value >= 0) return this.cast(own.value, format)
     if (own.format.name === format.name) return own
     return this.made(`${own.id} as ${format.name}`, (name) => this.builder.resize(name, own, format))
   }

@@ -133,7 +133,7 @@ test('the export says where it must differ from Systole', () => {
     expect.stringMatching(/^it moves \d+ bytes to and from the memory, where Systole counts \d+$/),
   ])
   expect(exported(accelerator(ARRAY, SIZES, {}, [PRODUCT])).notes.join()).toMatch(
-    /the bus carries 16 B\/cycle/,
+    /the bus carries 64 B\/cycle/,
   )
 })
 

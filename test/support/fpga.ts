@@ -15,7 +15,6 @@ const grid = (rows: number, cols: number, dataflow: string, overlap = false) => 
 })
 const custom = (preset: string, tile: unknown) => ({ type: 'custom-array', preset, tile })
 
-/** The rules of the bill were drawn up on the first three. */
 export const FPGA_DESIGNS = [
   accelerator(grid(2, 2, 'ws'), [256, 256, 256], pipe(1), WORK, mac('int8', 'int16')),
   accelerator(grid(4, 4, 'os', true), [4 * KIB, 4 * KIB, 8 * KIB], pipe(4), WORK),

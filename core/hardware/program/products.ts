@@ -133,6 +133,10 @@ export class ProductCompiler implements OpCompiler {
     const parts = new TileRuns(accelerator, task, mapped.solution.tiling.pack, tile, access)
     const finish = this.finishOf(isLast)
     if (finish.pools) parts.vetPooling()
+    if (parts.isHurried)
+      compilation.notes.add(
+        `${task.op.name}: its sums take more cycles to leave, a row in each, than Systole gives a pass`,
+      )
     if (parts.isSplit)
       compilation.notes.add(
         `${task.op.name}: its tiles are narrower than the result that is kept, so they run a row at a time, in more cycles than Systole counts`,

@@ -112,6 +112,15 @@ export class TileRuns {
     )
   }
 
+  /** Whether a pass is over before its rows of sums have left, so that the next must wait. */
+  get isHurried(): boolean {
+    const { grid, walks } = this.accelerator
+    const stream = walks.find(({ size }) => size === undefined)
+    const cyclesOf = (nest: RunNest): number =>
+      grid.after.run + grid.period * (stream ? valuesOf(stream, nest) - 1 : 0)
+    return this.parts.some(({ phases }) => phases.some((nest) => cyclesOf(nest) < grid.leastCycles))
+  }
+
   /** Of its results in the whole op's, in the order in which the runs lay them. */
   indices(): number[] {
     const loops = this.order
