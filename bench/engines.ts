@@ -41,7 +41,9 @@ function usedBytes(): number {
 /** In the midst of a large product: element steps a second, and the bytes by which the heap grew meanwhile. */
 function measure(type: string): [rate: number, growth: number] {
   const job = jobOf(type, 1000)
-  const machine: Machine = job.steps[0].plan.machine(new Simulation(job).operands(0))
+  const { plan } = job.steps[0]
+  // With its kernel for elements, where it has one. That of `systolic-array` is no machine.
+  const machine: Machine = (plan.tuned?.machine ?? plan.machine)(new Simulation(job).operands(0))
   const stepper = (cycles: number) => (): void => {
     for (let cycle = 0; cycle < cycles; cycle++) machine.step()
   }
@@ -70,7 +72,7 @@ export const benchmark: Benchmark = function* () {
       type === 'wavefront-array' ? undefined : 0.1,
     ]
     yield {
-      label: `${type}: element steps, against systolic-array`,
+      label: `${type}: element steps, against systolic-array's TypeScript`,
       value: rate / baseline,
       unit: '×',
       atLeast,

@@ -23,6 +23,19 @@ const UNITS: [label: string, unit: Record<string, unknown>, share?: number][] = 
   ['fp32, fused', { type: 'float-mac', input: 'fp32' }, 1 / 5],
 ]
 
+/** One large product for each engine that shares an op among threads, and the least gain from a second thread. */
+const SHARED: [
+  engine: { type: string; [param: string]: unknown },
+  sizes: [number, number, number],
+  gain: number,
+][] = [
+  [{ type: 'systolic-array', rows: 32, cols: 32 }, [4000, 1500, 1500], 1.7],
+  [{ type: 'linear-array', pes: 64 }, [512, 512, 1024], 1.5],
+  [{ type: 'block-array', pes: 128, blockRows: 128, blockCols: 128 }, [512, 512, 512], 1.5],
+  [{ type: 'cgra', units: 64 }, [256, 2048, 256], 1.5],
+  [{ type: 'matrix-unit', size: 32 }, [1024, 1024, 1024], 1.5],
+]
+
 const millions = (rate: number): string => `${significant(rate / 1e6)} M`
 
 function readableRate(text: string): number {
@@ -37,10 +50,10 @@ function readableRate(text: string): number {
 }
 
 /** On one thread and on two, by turns, so that both meet the same noise. */
-async function secondsOnThreads(text: string): Promise<number[]> {
+async function secondsOnThreads(text: string, attempts: number): Promise<number[]> {
   const workbenches = [1, 2].map((threads) => new Workbench({ database: IN_MEMORY, threads }))
   const best = [Infinity, Infinity]
-  for (let attempt = 0; attempt < 8; attempt++) {
+  for (let attempt = 0; attempt < attempts; attempt++) {
     for (const [at, workbench] of workbenches.entries()) {
       const started = performance.now()
       await workbench.run({ source: { text }, mode: 'simulate', save: false })
@@ -70,15 +83,16 @@ export const benchmark: Benchmark = async function* () {
     }
   }
 
-  const large = arrayDesign(gemm(4000, 1500, 1500))
-  const [one, two] = await secondsOnThreads(large)
-  const detail = `${significant(one)} s against ${significant(two)} s`
-  yield {
-    label: '4000×1500×1500 with its check: two threads against one',
-    value: one / two,
-    unit: '×',
-    atLeast: 1.7,
-    detail,
+  for (const [engine, sizes, atLeast] of SHARED) {
+    const text = JSON.stringify({ systole: 1, blocks: { engine }, workload: gemm(...sizes) })
+    const [one, two] = await secondsOnThreads(text, 4)
+    yield {
+      label: `${engine.type}, ${sizes.join('×')} with its check: two threads against one`,
+      value: one / two,
+      unit: '×',
+      atLeast,
+      detail: `${significant(one)} s against ${significant(two)} s`,
+    }
   }
 
   const resnet = jobOf(arrayDesign('resnet18'))

@@ -150,7 +150,7 @@ export const benchmark: Benchmark = function* () {
     label: 'the whole command on 4000×1500×1500, against Verilator',
     value: rate / theirs,
     unit: '×',
-    atLeast: 6,
+    atLeast: 20,
     detail: against(rate),
   }
 }

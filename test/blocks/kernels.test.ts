@@ -116,7 +116,7 @@ describe.each(Object.keys(WIDE))('%s', (type) => {
 })
 
 test('operands whose products are subnormal are flushed, as the default block-array does', () => {
-  const op = { op: 'gemm', a: [[2 ** -530, 2 ** -500]], b: [[2 ** -530], [2 ** -500]] }
+  const op = { op: 'gemm', a: [[2 ** -515, 2 ** -500]], b: [[2 ** -515], [2 ** -500]] }
   const design = alone({ type: 'block-array' }, op)
   expect(jobOf(design).steps[0].plan.tuned).toBeDefined()
   expect(simulated(design).ops[0].outputs).toEqual({ result: [[2 ** -1000]] })
@@ -130,14 +130,14 @@ describe.each([true, false])(
     runtime.memory.grow(8)
 
     /** Any bits at all; or a few bits near 1, so that sums cancel and lie halfway. */
-    function draw(format: NumberFormat, random: Random, isFactor: boolean) {
+    function draw(format: NumberFormat, random: Random, isFactor: boolean, isWild: boolean) {
       const bits = BigInt.asUintN(format.bits, (BigInt(random.bits()) << 32n) | BigInt(random.bits()))
       const any = Number(decodeBits(format, bits))
       if (format.kind === 'integer') return any
       const size = Math.abs(any)
       const isAllowed =
         format.name === 'fp32' || format.exponentBits <= 5 || (size > 2 ** -50 && size < 2 ** 50)
-      if (isAllowed && random.bits() % 4 === 0) return any
+      if (isAllowed && isWild) return any
       if (random.bits() % 16 === 0) return random.bits() & 1 ? 0 : -0
       const low = random.bits() & 1 ? random.fraction() : random.integer(-3, 3) * 2 ** -format.mantissaBits
       const exponent = isFactor
@@ -163,9 +163,11 @@ describe.each([true, false])(
       const [x, y] = [0, 1].map((bank) => new variant.factor(buffer, 8 * COUNT * bank, COUNT))
       const [from, to] = [2, 3].map((bank) => new variant.sum(buffer, 8 * COUNT * bank, COUNT))
       for (let at = 0; at < COUNT; at++) {
-        x[at] = draw(numerics.input, random, true)
-        y[at] = draw(numerics.input, random, true)
-        from[at] = draw(numerics.accumulator, random, false)
+        // Rare in the second half, since one such value sends its neighbours the careful way too.
+        const isWild = () => random.bits() % (at < COUNT / 2 ? 4 : 64) === 0
+        x[at] = draw(numerics.input, random, true, isWild())
+        y[at] = draw(numerics.input, random, true, isWild())
+        from[at] = draw(numerics.accumulator, random, false, isWild())
       }
       const { multiplyAdd, add } = arithmeticFor(numerics)
       // An integer has no sign at zero.

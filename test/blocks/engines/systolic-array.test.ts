@@ -70,18 +70,22 @@ describe('the SIMD kernel', () => {
     { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: false },
     { type: 'float-mac', input: 'fp32', accumulator: 'fp32', fused: true },
     { type: 'float-mac', input: 'fp64', accumulator: 'fp64', fused: false },
+    { type: 'float-mac', input: 'fp64', accumulator: 'fp64', fused: true },
+    { type: 'float-mac', input: 'fp32', accumulator: 'fp32', subnormals: false },
   ])('holds the same registers as the TypeScript machine, cycle by cycle: %j', async (unit) => {
     const shapes = fc.record({
       rows: size(9),
-      cols: size(9),
+      cols: fc.oneof(size(9), fc.constantFrom(4, 8)),
       dataflow: fc.constantFrom(...DATAFLOWS),
       overlap: fc.boolean(),
-      stages: size(3),
+      stages: fc.constantFrom(1, 1, 2, 3),
     })
     // Products that overflow, and products that are subnormal.
     const ranges = unit.type === 'mac' ? fc.constant(undefined) : fc.constantFrom(1, 1e-21, 3e19, 1e-3, 200)
+    const heights = fc.oneof(size(12), fc.integer({ min: 64, max: 75 }))
+    const strides = fc.oneof(size(5), size(40))
     await fc.assert(
-      fc.property(shapes, size(12), size(12), size(12), ranges, size(5), (shape, m, n, k, range, stride) => {
+      fc.property(shapes, heights, size(12), size(12), ranges, strides, (shape, m, n, k, range, stride) => {
         const { stages, ...params } = shape
         const job = jobOf({
           blocks: { array: { type: 'systolic-array', ...params }, unit: { ...unit, stages } },
@@ -107,9 +111,16 @@ describe('the SIMD kernel', () => {
         kernel.unload()
         expect(data.sums).toEqual(machine.outcome().outputs.result)
       }),
-      { numRuns: 15 },
+      { numRuns: unit.accumulator === 'int32' ? 40 : 12 },
     )
   })
+})
+
+test('operands that no kernel takes step on the readable machine, to the same result', () => {
+  const unit = { type: 'float-mac', input: 'fp64', subnormals: false }
+  const workload = [{ op: 'gemm', a: [[2 ** -515, 2 ** -500]], b: [[2 ** -515], [2 ** -500]] }]
+  const design = { blocks: { array: array(2, 2, 'os'), unit }, wires: ['unit -> array.pe'], workload }
+  expect(simulated(design)).toEqual(simulated(design, { tuned: false }))
 })
 
 test('a fused fp32 sum that lies just off halfway is rounded once', () => {

@@ -4,6 +4,7 @@ import { dense, type Tensors } from '../../../workload/op.ts'
 import type { TunedStepping } from '../../block.ts'
 import type { Functions } from '../../kit/simd/runtime.ts'
 import { inKernel, type KernelSpace } from '../../kit/simd/space.ts'
+import { runToEnd } from '../../kit/simd/tiled.ts'
 import type { Variant } from '../../kit/simd/variants.ts'
 import { zeroCounts, type Counts } from '../../schedule.ts'
 import { Bank } from './bank.ts'
@@ -154,12 +155,9 @@ export function tunedStepping(array: LuArray, n: number): TunedStepping | undefi
         return kernel.counts
       }
       const machine = new LuMachine(array, n, operands)
-      for (let cycles = 1; !machine.done; cycles++) {
-        machine.step()
-        if (cycles % PROGRESS_CYCLES === 0) progress(Math.max(cycles, kernel?.counts.cycles ?? 0))
-      }
+      const counts = runToEnd(machine, (cycles) => progress(Math.max(cycles, kernel?.counts.cycles ?? 0)))
       sums.data.set(machine.bank.values)
-      return machine.counts()
+      return counts
     },
     outcome: (_, sums) => factorsOf(units, n, (row, col) => Number(sums.data[row * order + col])),
   }

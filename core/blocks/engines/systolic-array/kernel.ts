@@ -8,7 +8,18 @@ import { instantiate } from './kernel.generated.ts'
 import { viewsOf, type Passage, type Ports, type Side } from './ports.ts'
 import type { ArrayShape, Folding } from './schedule.ts'
 
-type Exports = Functions<'setArray' | 'setFolds' | 'setMemory' | 'run' | 'enter' | 'enterRow' | 'leave'>
+type Exports = Functions<
+  | 'setArray'
+  | 'setFolds'
+  | 'setMemory'
+  | 'setTapes'
+  | 'run'
+  | 'transposeOperand'
+  | 'enterLeft'
+  | 'enterTop'
+  | 'enterRow'
+  | 'leave'
+>
 
 /** Where a matrix and its address tables lie in the kernel's memory. */
 interface Placed {
@@ -22,6 +33,10 @@ interface Placed {
 const FEED_WORDS = 8192
 /** Sums are gathered in the kernel for this many at a time, or for one column of folds. */
 const BLOCK_WORDS = 2 ** 18
+/** The room at either end of a tape of assembly/parts/tapes.ts. */
+const TAPE_MARGIN = 8
+/** A matrix is transposed this many rows at a time. */
+const STAGED_ROWS = 64
 
 /** How the kernel's copy of the operands holds them. */
 export function storedLanes({ sweep, factor }: Variant): Lanes {
@@ -35,6 +50,16 @@ export function blockShape(
 ): { lines: number; width: number } {
   const lanes = Math.min(cols, folding.across)
   return { lines: (dataflow === 'os' ? folding.down : folding.time) + lanes - 1, width: inFours(lanes) }
+}
+
+/** Whether it is a whole matrix with a row for each word, which enters more than once and is tall enough to gain. */
+function isWorthTurning({ data, rows, cols }: MatrixView, { acrossFolds }: Folding): boolean {
+  if (acrossFolds === 1 || cols.length < STAGED_ROWS || data.length !== rows.length * cols.length)
+    return false
+  return (
+    rows.every((address, lane) => address === lane) &&
+    cols.every((address, word) => address === word * rows.length)
+  )
 }
 
 /**
@@ -93,7 +118,8 @@ export class Kernel implements Ports {
     reserve(operand, this.window * cols)
     const tops = reserve(operand, stages * padded)
     const registerBytes = end
-    const leftFeed = reserve(operand, this.window * rows)
+    const tapeWords = 2 * TAPE_MARGIN + this.window + (variant.sweep === 'bytes' ? cols : 0)
+    const tapes = reserve(operand, rows * tapeWords)
     const topFeed = reserve(operand, this.window * cols)
     const leaving = reserve(sum, this.window * cols)
     const block = reserve(sum, this.mostColumns * columnWords)
@@ -105,10 +131,15 @@ export class Kernel implements Ports {
     })
     this.placed = { left: place(views.left), top: place(views.top) }
 
+    const isTurned = isWorthTurning(views.left, folding)
+    const staging = reserve(stored, isTurned ? STAGED_ROWS * views.left.rows.length : 0)
+
     const runtime = takeRuntime(end)
     this.exports = runtime.link(instantiate, variant)
     this.exports.setArray(rows, cols, stages, dataflow === 'os', overlap, operand.BYTES_PER_ELEMENT)
-    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, leftFeed, topFeed, leaving)
+    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, topFeed, leaving)
+    const origin = tapes + (TAPE_MARGIN + this.window - 1) * operand.BYTES_PER_ELEMENT
+    this.exports.setTapes(origin, tapeWords * operand.BYTES_PER_ELEMENT)
     const { buffer } = runtime.memory
     this.registerBytes = new Uint8Array(buffer, 0, registerBytes)
     this.sum = new sum(buffer, sums, rows * cols)
@@ -116,16 +147,35 @@ export class Kernel implements Ports {
     this.top = new operand(buffer, tops, rows * cols)
     this.block = new sum(buffer, block, this.mostColumns * columnWords)
     this.feeds = {
-      left: new operand(buffer, leftFeed, this.window * rows),
+      left: new operand(buffer, tapes, rows * tapeWords),
       top: new operand(buffer, topFeed, this.window * cols),
     }
-    for (const side of ['left', 'top'] as const) {
-      const view = views[side]
-      const at = this.placed[side]
+    const copy = (view: MatrixView, at: Placed): void => {
       new stored(buffer, at.data, view.data.length).set(view.data)
       new Int32Array(buffer, at.lanes).set(view.rows)
       new Int32Array(buffer, at.words).set(view.cols)
     }
+    copy(views.top, this.placed.top)
+    if (isTurned)
+      this.copyTurned(views.left, new stored(buffer, staging, STAGED_ROWS * views.left.rows.length))
+    else copy(views.left, this.placed.left)
+  }
+
+  /** The left operand, with each lane's words together. */
+  private copyTurned({ data, rows, cols }: MatrixView, staging: Store): void {
+    const at = this.placed.left
+    const lanes = rows.length
+    const words = cols.length
+    for (let word = 0; word < words; word += STAGED_ROWS) {
+      const count = Math.min(STAGED_ROWS, words - word)
+      staging.set(data.subarray(word * lanes, (word + count) * lanes))
+      const to = at.data + word * staging.BYTES_PER_ELEMENT
+      this.exports.transposeOperand(to, staging.byteOffset, count, lanes, words)
+    }
+    const laneTable = new Int32Array(staging.buffer, at.lanes, lanes)
+    const wordTable = new Int32Array(staging.buffer, at.words, words)
+    for (let lane = 0; lane < lanes; lane++) laneTable[lane] = lane * words
+    for (let word = 0; word < words; word++) wordTable[word] = word
   }
 
   /** Resets the registers, for the columns of folds from `first` up to `end`. */
@@ -168,7 +218,7 @@ export class Kernel implements Ports {
   }
 
   clear(length: number): void {
-    this.feeds.left.fill(0, 0, length * this.shape.rows)
+    this.feeds.left.fill(0)
     this.feeds.top.fill(0, 0, length * this.shape.cols)
   }
 
@@ -176,8 +226,7 @@ export class Kernel implements Ports {
     const at = this.placed[side]
     const laneTable = at.lanes + 4 * firstLane
     const wordTable = at.words + 4 * firstWord
-    return this.exports.enter(
-      side === 'left',
+    return this.exports[side === 'left' ? 'enterLeft' : 'enterTop'](
       at.data + group * at.groupBytes,
       laneTable,
       wordTable,

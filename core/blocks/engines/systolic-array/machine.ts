@@ -11,7 +11,7 @@
  * `stages − 1` cycles more, and the sum joins in its last stage.
  */
 import type { Arithmetic, Numerics } from '../../../numeric/arithmetic.ts'
-import { allocate, type Store } from '../../../numeric/tensor.ts'
+import { allocate, type Store, type Tensor } from '../../../numeric/tensor.ts'
 import type { Outcome, Tensors } from '../../../workload/op.ts'
 import type { Mac } from '../../block.ts'
 import { productData, productOutcome, type ProductData } from '../../kit/product/data.ts'
@@ -55,7 +55,13 @@ export class SystolicMachine implements Machine {
   private readonly pairs: Pair[]
   private readonly ports: CyclePorts
 
-  constructor(shape: ArrayShape, product: Product, operands: Tensors, { numerics, arithmetic }: Mac) {
+  constructor(
+    shape: ArrayShape,
+    product: Product,
+    operands: Tensors,
+    { numerics, arithmetic }: Mac,
+    sums?: Tensor,
+  ) {
     const { rows, cols, stages } = shape
     const { left, top } = MAPPINGS[shape.dataflow]
     const banksOf = (port: 'a' | 'b'): Store[] =>
@@ -66,7 +72,7 @@ export class SystolicMachine implements Machine {
     this.numerics = numerics
     this.arithmetic = arithmetic
     this.folding = foldingOf(shape, product)
-    this.data = productData(product, operands, numerics)
+    this.data = productData(product, operands, numerics, sums)
     this.ports = new CyclePorts(shape, this.data, { numerics, arithmetic })
     this.edges = new Edges(shape, this.folding, this.ports)
     this.sum = allocate(numerics.accumulator, rows * cols)

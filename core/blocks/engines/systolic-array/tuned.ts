@@ -1,9 +1,11 @@
 import type { Mac, TunedStepping } from '../../block.ts'
 import { productData, productOutcome } from '../../kit/product/data.ts'
 import type { Product } from '../../kit/product/product.ts'
+import { runToEnd } from '../../kit/simd/tiled.ts'
 import { inHalfLanes, variantFor } from '../../kit/simd/variants.ts'
 import { addCounts, zeroCounts } from '../../schedule.ts'
 import { blockShape, Kernel, storedLanes } from './kernel.ts'
+import { SystolicMachine } from './machine.ts'
 import { foldingOf, type ArrayShape } from './schedule.ts'
 
 /** WebAssembly has 4 GiB of addresses, and the registers of the largest array take some of them. */
@@ -19,12 +21,9 @@ function operandValues({ m, n, k, groups, convolution }: Product): number {
 }
 
 /** A piece is a run of whole columns of folds, so no two shares add to the same sum. */
-export function tunedStepping(
-  shape: ArrayShape,
-  product: Product,
-  { numerics }: Mac,
-): TunedStepping | undefined {
-  const variant = variantFor(numerics)
+export function tunedStepping(shape: ArrayShape, product: Product, mac: Mac): TunedStepping | undefined {
+  const { numerics } = mac
+  const variant = variantFor(numerics, [])
   if (!variant || shape.pattern) return undefined
   const folding = foldingOf(shape, product)
   const { lines, width } = blockShape(shape, folding)
@@ -39,7 +38,12 @@ export function tunedStepping(
     sumsShape: product.sumsShape,
     step(operands, sums, { count, taken }, progress) {
       const data = productData(product, operands, numerics, sums)
-      const fastest = variantFor(numerics, [data.a.data, data.b.data]) ?? variant
+      const fastest = variantFor(numerics, [data.a.data, data.b.data])
+      if (!fastest) {
+        // These operands need the readable machine, on which one share takes the whole op.
+        if (Atomics.add(taken, 0, columns) > 0) return zeroCounts()
+        return runToEnd(new SystolicMachine(shape, product, operands, mac, sums), progress)
+      }
       const kernel = new Kernel(shape, folding, data, inHalfLanes(fastest))
       let counts = zeroCounts()
       const piece = Math.min(

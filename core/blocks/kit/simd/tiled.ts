@@ -7,6 +7,7 @@ import type { Tensor } from '../../../numeric/tensor.ts'
 import type { Tensors } from '../../../workload/op.ts'
 import type { Plan, Share, TunedStepping } from '../../block.ts'
 import type { Machine } from '../../machine.ts'
+import type { Counts } from '../../schedule.ts'
 import { productData, productOutcome, type ProductData } from '../product/data.ts'
 import type { Product } from '../product/product.ts'
 import { TileQueue, tilesOfASum } from '../product/tile-queue.ts'
@@ -33,6 +34,15 @@ export interface TiledEngine<Elements> extends Pick<TunedStepping, 'weight'> {
 
 const PROGRESS_CYCLES = 1024
 
+/** Tells `progress` the cycles so far, now and then. */
+export function runToEnd(machine: Machine, progress: (cycles: number) => void): Counts {
+  while (!machine.done) {
+    for (let left = PROGRESS_CYCLES; left > 0 && !machine.done; left--) machine.step()
+    progress(machine.counts().cycles)
+  }
+  return machine.counts()
+}
+
 export function tiledStepping<Elements>(engine: TiledEngine<Elements>): Pick<Plan, 'machine' | 'tuned'> {
   const { numerics, product, tiling, weight } = engine
 
@@ -50,14 +60,7 @@ export function tiledStepping<Elements>(engine: TiledEngine<Elements>): Pick<Pla
       shares: tileCount(tiling) / tilesOfASum(tiling),
       sumsShape: product.sumsShape,
       weight,
-      step(operands, sums, share, progress) {
-        const machine = machineOf(true, operands, sums, share)
-        while (!machine.done) {
-          for (let left = PROGRESS_CYCLES; left > 0 && !machine.done; left--) machine.step()
-          progress(machine.counts().cycles)
-        }
-        return machine.counts()
-      },
+      step: (operands, sums, share, progress) => runToEnd(machineOf(true, operands, sums, share), progress),
       outcome: (operands, sums) => productOutcome(product, operands, numerics, sums),
       machine: (operands) => machineOf(true, operands),
     },

@@ -2,6 +2,10 @@
 // kernel.ts lays out the memory, and edges.ts says which words `enter` the feeds and `leave` them.
 
 import { add, sweep } from '../../../kit/simd/assembly/parts/unit'
+import { fourClocks } from './parts/four-clocks'
+import { record, tapeBytes, tapeOrigin, transpose } from './parts/tapes'
+
+export { setTapes } from './parts/tapes'
 
 /** Of an operand in a register. Sums have 4 bytes, or 8 where operands do. */
 let operandWidth = 0
@@ -19,7 +23,6 @@ let left: usize = 0
 let top: usize = 0
 /** Bytes from one bank of operands to the same bank of the next pipeline stage. */
 let bank: usize = 0
-let leftFeed: usize = 0
 let topFeed: usize = 0
 let leaving: usize = 0
 
@@ -38,12 +41,11 @@ export function setFolds(t: f64, p: f64, f: f64): void {
   folds = i64(f)
 }
 
-export function setMemory(s: usize, l: usize, t: usize, b: usize, lf: usize, tf: usize, out: usize): void {
+export function setMemory(s: usize, l: usize, t: usize, b: usize, tf: usize, out: usize): void {
   sum = s
   left = l
   top = t
   bank = b
-  leftFeed = lf
   topFeed = tf
   leaving = out
 }
@@ -66,20 +68,21 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
   let tops = top
   let phase = first % period
   for (let i = 0; i < length; i++, phase = phase + 1 < period ? phase + 1 : 0) {
+    const clocks = sizeof<Operand>() === 2 ? restingClocks(phase, length - i) & ~3 : 0
+    if (clocks > 0) {
+      stream(lefts, tops, i, clocks)
+      i += clocks - 1
+      phase += clocks - 1
+      continue
+    }
     const cycle = first + i
     const fromTop = topFeed + usize(i) * operandRow
     const out = leaving + usize(i) * sumRow
     // Each row's new operand takes the place of the one that falls off the row above, and all move on by one.
     lefts -= sizeof<Operand>()
-    let fromLeft = leftFeed + usize(i * rows) * sizeof<Operand>()
-    let at = lefts
-    for (let fours = rows >> 2; fours > 0; fours--, at += 4 * operandRow, fromLeft += 4 * sizeof<Operand>()) {
-      store<Operand>(at, load<Operand>(fromLeft))
-      store<Operand>(at + operandRow, load<Operand>(fromLeft, sizeof<Operand>()))
-      store<Operand>(at + 2 * operandRow, load<Operand>(fromLeft, 2 * sizeof<Operand>()))
-      store<Operand>(at + 3 * operandRow, load<Operand>(fromLeft, 3 * sizeof<Operand>()))
-    }
-    for (; at < lefts + operandBytes; at += operandRow, fromLeft += sizeof<Operand>())
+    const tapeRow = tapeBytes
+    let fromLeft = tapeOrigin - usize(i) * sizeof<Operand>()
+    for (let at = lefts, end = lefts + operandBytes; at < end; at += operandRow, fromLeft += tapeRow)
       store<Operand>(at, load<Operand>(fromLeft))
     if (isOutputStationary || (!overlap && phase < rows)) {
       tops -= operandRow
@@ -106,6 +109,25 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
   }
   memory.copy(left, lefts, operandBytes)
   memory.copy(top, tops, operandBytes)
+}
+
+/** How many of the next cycles, up to `most`, four-clocks.ts can take. */
+function restingClocks(phase: i64, most: i32): i32 {
+  const loading = overlap ? rows + cols - 1 : rows
+  return isOutputStationary || pairs > 0 || cols % 4 !== 0 || phase < loading
+    ? 0
+    : i32(min(period - phase, most))
+}
+
+/** For so many clocks from cycle `first` of the window, the left operands shift along their tapes. */
+function stream(lefts: usize, tops: usize, first: i32, clocks: i32): void {
+  const rowBytes = 2 * cols
+  for (let row = 0; row < rows; row++)
+    copyRow(tapeOrigin + row * tapeBytes - 2 * (first - 1), lefts + row * rowBytes, rowBytes)
+  for (let i = first; i < first + clocks; i += 4)
+    fourClocks(tapeOrigin - 2 * (i + 3), tops, sum, leaving + 4 * i * cols, rows, cols)
+  for (let row = 0; row < rows; row++)
+    copyRow(lefts + row * rowBytes, tapeOrigin + row * tapeBytes - 2 * (first + clocks - 1), rowBytes)
 }
 
 function advancePipeline(banks: usize, youngest: usize): void {
@@ -142,12 +164,17 @@ function multiplyAdd(x: usize, y: usize, above: usize): void {
   sweep(x, y, sum - above, sum, usize((rows * cols + 31) & ~31))
 }
 
+export function transposeOperand(to: usize, from: usize, height: i32, width: i32, pitch: i32): void {
+  if (operandWidth === 2) transpose<i8>(to, from, height, width, pitch)
+  else if (operandWidth === 4) transpose<i32>(to, from, height, width, pitch)
+  else transpose<i64>(to, from, height, width, pitch)
+}
+
 /**
  * Word w of lane l, which lies at laneTable[l] + wordTable[w], goes to the feed for cycle start + l + w.
- * Gives the number of words that fell in the window.
+ * Gives the number of words that fell in the window, as does `enterTop`.
  */
-export function enter(
-  isLeft: bool,
+export function enterLeft(
   data: usize,
   laneTable: usize,
   wordTable: usize,
@@ -156,38 +183,53 @@ export function enter(
   start: i32,
   length: i32,
 ): i32 {
-  const feed = isLeft ? leftFeed : topFeed
-  const width = isLeft ? rows : cols
+  if (operandWidth === 2) record<i8, i16>(data, laneTable, wordTable, lanes, words, start, length)
+  else if (operandWidth === 4) record<i32, i32>(data, laneTable, wordTable, lanes, words, start, length)
+  else record<i64, i64>(data, laneTable, wordTable, lanes, words, start, length)
+  let moved = 0
+  for (let own = start; own < start + lanes; own++) moved += max(0, min(length, own + words) - max(0, own))
+  return moved
+}
+
+export function enterTop(
+  data: usize,
+  laneTable: usize,
+  wordTable: usize,
+  lanes: i32,
+  words: i32,
+  start: i32,
+  length: i32,
+): i32 {
   // The inner loop follows the order of the matrix in memory.
   const alongLanes = lanes > 1 && (words === 1 || strideOf(laneTable) < strideOf(wordTable))
   const inner = alongLanes ? laneTable : wordTable
   const innerCount = alongLanes ? lanes : words
-  const pace = alongLanes ? width + 1 : width
+  const pace = alongLanes ? cols + 1 : cols
   const end = min(alongLanes ? words : lanes, length - start)
   let moved = 0
   for (let line = max(0, 1 - innerCount - start); line < end; line++) {
     const from = max(0, -start - line)
     const count = min(innerCount, length - start - line) - from
     const base = load<i32>((alongLanes ? wordTable : laneTable) + 4 * line)
-    const at = (start + line + from) * width + (alongLanes ? from : line)
-    gather(feed, at, pace, data, base, inner + 4 * from, count)
+    const at = (start + line + from) * cols + (alongLanes ? from : line)
+    gather(at, pace, data, base, inner + 4 * from, count)
     moved += count
   }
   return moved
 }
 
 export function enterRow(data: usize, laneTable: usize, word: usize, lanes: i32, cycle: i32): void {
-  gather(topFeed, cycle * cols, 1, data, load<i32>(word), laneTable, lanes)
+  gather(cycle * cols, 1, data, load<i32>(word), laneTable, lanes)
 }
 
 function strideOf(table: usize): i32 {
   return abs(load<i32>(table, 4) - load<i32>(table))
 }
 
-function gather(feed: usize, at: i32, pace: i32, data: usize, base: i32, table: usize, count: i32): void {
-  if (operandWidth === 2) copyWords<i8, i16>(feed + 2 * at, 2 * pace, data + base, table, count)
-  else if (operandWidth === 4) copyWords<i32, i32>(feed + 4 * at, 4 * pace, data + 4 * base, table, count)
-  else copyWords<i64, i64>(feed + 8 * at, 8 * pace, data + 8 * base, table, count)
+function gather(at: i32, pace: i32, data: usize, base: i32, table: usize, count: i32): void {
+  if (operandWidth === 2) copyWords<i8, i16>(topFeed + 2 * at, 2 * pace, data + base, table, count)
+  else if (operandWidth === 4) copyWords<i32, i32>(topFeed + 4 * at, 4 * pace, data + 4 * base, table, count)
+  else copyWords<i64, i64>(topFeed + 8 * at, 8 * pace, data + 8 * base, table, count)
 }
 
 function copyWords<Stored, Operand>(to: usize, pace: usize, from: usize, table: usize, count: i32): void {
