@@ -73,7 +73,9 @@ export function addFileCommands(program: Command): void {
             await writeAtomically(join(options.out, name), text)
             print(join(options.out, name))
           }
-          tell('To run the testbench, in that folder: iverilog -g2012 -o test *.v && vvp test')
+          // Icarus takes seconds for each sample of a network.
+          const firstOnly = files.some(({ name }) => name === 'samples.hex') ? ' +samples=1' : ''
+          tell(`To run the testbench, in that folder: iverilog -g2012 -o test *.v && vvp test${firstOnly}`)
         }),
     )
 }

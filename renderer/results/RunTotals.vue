@@ -4,14 +4,16 @@ import type { Result } from '../../core/base/result.ts'
 import { deviceFigures } from '../../core/views/device.ts'
 import { networkFigures } from '../../core/views/network/figures.ts'
 import { totals } from '../../core/views/report/tables.ts'
+import { tokenFigures } from '../../core/views/tokens/figures.ts'
 
 const { result } = defineProps<{ result: Result }>()
-/** A device's figures, and a network's, have rows of their own. */
+/** The figures of a device, of a network and of its tokens have rows of their own. */
 const rows = computed(() =>
   [
-    totals({ ...result, device: undefined, network: undefined }),
+    totals({ ...result, device: undefined, network: undefined, tokens: undefined }),
     deviceFigures(result),
     networkFigures(result),
+    tokenFigures(result),
   ].filter((row) => row.length > 0),
 )
 </script>
