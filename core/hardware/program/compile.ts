@@ -5,7 +5,7 @@ import { productOf } from '../../blocks/kit/product/product.ts'
 import type { Job } from '../../mapping/job.ts'
 import type { Step } from '../../mapping/step.ts'
 import { SECOND } from '../../mapping/tiles/tiling.ts'
-import { programOf, type Command } from '../../sim/tiles/program.ts'
+import { programOf, type Command, type Tile } from '../../sim/tiles/program.ts'
 import { refuseExcess } from '../../sim/work.ts'
 import { isVectorOp } from '../../workload/ops/vector/index.ts'
 import type { Accelerator } from '../accelerator.ts'
@@ -41,10 +41,6 @@ function vet({ op, block, task, mapped }: Step, { engine, vector, stage }: Accel
     )
   }
   if (!task || !mapped) throw new Refusal('a program is compiled from a mapping; remove "mapping: none"')
-  if (mapped.fusion?.columns)
-    throw new Refusal(
-      'its chain is fused across its columns too, and an exported system fuses by rows; pin "fuse: none" in its mapping',
-    )
   if (isVectorOp(op)) return vetVectorOp(op.spec)
   const { bias = false, relu = false, pool = 1 } = productOf(op).convolution ?? {}
   if (!stage.biases && (bias || relu || pool > 1))
@@ -67,10 +63,15 @@ function compilerOf(compilation: Compilation, op: OpTrace): OpCompiler {
 /** An op's commands, for each turn that it has in its fused chain. */
 function turnsOf(compilation: Compilation, op: OpTrace): Command[][] {
   const { task, mapped } = mappingOf(op)
-  const turns = (mapped.fusion?.strips ?? [0]).map((): Command[] => [])
+  const { strips = [0], columns } = mapped.fusion ?? {}
+  const sizes = columns?.sizes ?? [0]
+  const starts = sizes.map((_, at) => sizes.slice(0, at).reduce((all, size) => all + size, 0))
+  const turnOf = ({ strip, block }: Tile): number =>
+    strip * sizes.length + (columns ? starts.indexOf(block[columns.loop].start) : 0)
+  const turns = Array.from({ length: strips.length * sizes.length }, (): Command[] => [])
   let turn = 0
   for (const command of programOf(task.tiler.nest, tilingOf(compilation, op))) {
-    if (mapped.fusion && command.kind !== 'wait') turn = command.tile.strip
+    if (mapped.fusion && command.kind !== 'wait') turn = turnOf(command.tile)
     turns[turn].push(command)
   }
   return turns

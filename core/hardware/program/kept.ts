@@ -13,7 +13,7 @@ import { blaming, type OpTrace } from './trace.ts'
 const ALIGNMENT = 8
 
 /**
- * A result that is fused holds only some of its rows. It goes round a ring: the pitches are those of so many rows, and
+ * A result that is fused holds only some of its rows, or a block. It goes round a ring: the pitches are those of so many rows, and
  * a later row takes the place of rows that are no longer needed.
  */
 export interface Kept {
@@ -88,7 +88,11 @@ function shapeOf(accelerator: Accelerator, ops: OpTrace[], at: number): Kept {
   const { result, strip } = nestOf(op)
   const rows =
     op.step.mapped?.fusion?.into === undefined ? undefined : ops[at + 1].step.mapped?.fusion?.input?.rows
-  const sizes = result.axes.map(({ size, loop }) => (loop === strip ? (rows ?? size) : size))
+  const columns = rows === undefined ? undefined : op.step.mapped?.fusion?.columns
+  const sizes = result.axes.map(({ size, loop }) => {
+    if (loop === strip) return rows ?? size
+    return columns && loop === columns.loop ? Math.max(...columns.sizes) : size
+  })
   const order = orderOf(accelerator, op)
   const wordBytes = bytesOf(op.result.format)
   const nested = stridesOf(

@@ -93,6 +93,10 @@ export class VectorCompiler implements OpCompiler {
       inner.push(loop)
       values *= loop.count
     }
+    if (inner.length < loops.length)
+      compilation.notes.add(
+        `${this.op.step.op.name}: a tile of it lies in pieces where it is kept, and each takes the lanes' cycles anew`,
+      )
     const room = output.kept ? undefined : output.makeRoom(values * output.wordBytes)
     const { x, y, ...window } = this.windowOf(tile)
     const places: Record<string, Access> = {
