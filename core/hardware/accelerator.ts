@@ -172,7 +172,7 @@ function notesOn(
     notes.push(`the testbench has a plain pipe for ${dram.block.id}, at the most that its standard sustains`)
   if (dram.channel.bytesPerCycle > busBytes)
     notes.push(
-      `the bus carries ${busBytes} B/cycle, which is less than ${dram.block.id} gives, so it may take more cycles than Systole counts`,
+      `the bus carries ${busBytes} B/cycle, which is less than ${dram.block.id} gives, so it may take more cycles than Systole counts; give ${dram.block.id} a bandwidth within that`,
     )
   return [...new Set(notes)]
 }
@@ -182,7 +182,8 @@ export function acceleratorOf(system: System): Accelerator {
   const { engine, grid, beside } = enginesOf(system)
   const dram = dramOf(system, engine, beside)
   const vector = vectorOf(system, beside)
-  const link = linkOf(dram, grid.a.length + (vector?.count ?? 0))
+  // On an FPGA each bank is dear.
+  const link = linkOf(dram, system.technology.device ? Infinity : grid.a.length + (vector?.count ?? 0))
   const { accumulator } = grid.mac
   const stage = {
     biases: beside !== undefined,

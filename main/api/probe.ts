@@ -8,6 +8,7 @@ import { applySettings } from '../../core/design/settings.ts'
 import { dataflowsIn } from '../../core/explore/dataflows.ts'
 import type { ComparedRuns } from '../../core/explore/ranking.ts'
 import { exportSystem } from '../../core/hardware/export.ts'
+import type { VerilogExport } from '../../core/netlist/verilog.ts'
 import { estimate } from '../../core/run/fidelities.ts'
 import { exportVerilog } from '../../core/run/verilog.ts'
 import type { ReportRun } from '../../core/views/report/index.ts'
@@ -33,6 +34,11 @@ function probeOf(target: Arguments<'vcd'>['target'], root: Root): Probe {
   const key = JSON.stringify(target)
   if (held?.key !== key) held = { key, probe: newProbe(target, root) }
   return held.probe
+}
+
+function archiveOf({ files }: VerilogExport): string {
+  const zipped = zipSync(Object.fromEntries(files.map(({ name, text }) => [name, strToU8(text)])))
+  return Buffer.from(zipped).toString('base64')
 }
 
 const TASKS = {
@@ -66,13 +72,11 @@ const TASKS = {
     probeOf(target, root).nextActivity(cycle),
   lastCycle: ({ target }: Arguments<'lastCycle'>, root: Root) => newProbe(target, root).lastCycle(),
   vcd: ({ target }: Arguments<'vcd'>, root: Root) => newProbe(target, root).vcd(),
-  /** Without a block, the whole system. */
-  verilog({ source, block, seed }: Arguments<'verilog'>, root: Root): string {
-    const job = loaderFor({ root }).job(source)
-    const { files } = block === undefined ? exportSystem(job, seed) : exportVerilog(job, block, seed)
-    return Buffer.from(
-      zipSync(Object.fromEntries(files.map(({ name, text }) => [name, strToU8(text)]))),
-    ).toString('base64')
+  verilog: ({ source, block, seed }: Arguments<'verilog'>, root: Root) =>
+    archiveOf(exportVerilog(loaderFor({ root }).job(source), block, seed)),
+  systemVerilog({ source, seed }: Arguments<'systemVerilog'>, root: Root): Replies['systemVerilog'] {
+    const exported = exportSystem(loaderFor({ root }).job(source), seed)
+    return { archive: archiveOf(exported), notes: exported.notes }
   },
   async report({
     runs,

@@ -172,7 +172,8 @@ export const ARGUMENTS = {
   nextActivity: z.strictObject({ target, cycle: index }),
   lastCycle: z.strictObject({ target }),
   vcd: z.strictObject({ target }),
-  verilog: z.strictObject({ source, block: word.optional(), seed }),
+  verilog: z.strictObject({ source, block: word, seed }),
+  systemVerilog: z.strictObject({ source, seed }),
   published: z.strictObject({ type: word }),
   openFigure: z.strictObject({ type: word, row: index }),
 }

@@ -78,6 +78,7 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
     lastCycle: (args, control) => scout.run('lastCycle', args, control?.signal),
     vcd: (args, control) => chores.run('vcd', args, control?.signal),
     verilog: (args, control) => chores.run('verilog', args, control?.signal),
+    systemVerilog: (args, control) => chores.run('systemVerilog', args, control?.signal),
     published: ({ type }, control) => workbench.published(type, control),
     openFigure: (args, control) => openFigure(workbench, args, control),
   }

@@ -143,6 +143,8 @@ export interface Replies {
   vcd: { text: string; cycles: number; isWhole: boolean }
   /** A zip archive, in base 64. */
   verilog: string
+  /** Likewise, with where the hardware differs from the design as Systole runs it. */
+  systemVerilog: { archive: string; notes: string[] }
   published: PublishedRow[]
   openFigure: OpenedFigure
 }

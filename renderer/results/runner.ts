@@ -71,13 +71,24 @@ export const useRunner = defineStore('runner', () => {
     seed.value = Number(answer.value)
   }
 
-  /** Without a block, the whole system. */
-  async function exportVerilog(block?: string): Promise<void> {
-    if (!documents.active) return
+  async function exportVerilog(block: string | undefined): Promise<void> {
+    if (!documents.active || block === undefined) return
     const request = { source: sourceOf(documents.active), block, seed: seed.value }
     const archive = await work.track('Writing Verilog', (control) => api.verilog(request, control))
-    await download(`${block ?? 'system'}-verilog.zip`, bytesOf(archive))
+    await download(`${block}-verilog.zip`, bytesOf(archive))
   }
 
-  return { seed, isRunning, run, askSeed, exportVerilog }
+  async function exportSystem(): Promise<void> {
+    if (!documents.active) return
+    const request = { source: sourceOf(documents.active), seed: seed.value }
+    const { archive, notes } = await work.track('Writing Verilog', (control) =>
+      api.systemVerilog(request, control),
+    )
+    await download('system-verilog.zip', bytesOf(archive))
+    if (notes.length === 0) return
+    const text = notes.map((note) => `• ${note}`).join('\n')
+    await notices.ask({ title: 'Where the hardware differs from Systole', text, choices: ['Close'] })
+  }
+
+  return { seed, isRunning, run, askSeed, exportVerilog, exportSystem }
 })

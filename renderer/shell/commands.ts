@@ -154,7 +154,7 @@ export const useCommands = defineStore('commands', () => {
         id: 'verilog-system',
         label: 'Export the system as Verilog',
         when: isEditing,
-        run: () => runner.exportVerilog(),
+        run: () => runner.exportSystem(),
       },
     ],
     View: [

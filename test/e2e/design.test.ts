@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync'
 import { unzipSync } from 'fflate'
 import type { Page } from 'playwright-core'
 import { expect, it } from 'vitest'
+import { accelerator } from '../support/accelerators.ts'
 import { DESIGN, soon, useStudios } from './fixture.ts'
 
 const open = useStudios()
@@ -125,6 +126,18 @@ it('steps a 4×4 array forwards and back, and shows the right partial sums', asy
       .map((bytes) => Buffer.from(bytes).toString())
       .join(),
   ).toContain('endmodule')
+})
+
+it('shows what a system takes of its FPGA, and exports it with its warnings', async () => {
+  const system = accelerator({ rows: 2, cols: 2 }, [256, 256, 256], {}, [{ op: 'gemm', m: 8, n: 8, k: 8 }])
+  const { studio, page } = await open(
+    JSON.stringify({ systole: 1, technology: 'artix7', device: 'XC7A35T', ...system }),
+  )
+  await studio.simulate(1)
+  await page.getByText('4 of 90').first().waitFor()
+  const archive = await studio.downloaded(() => studio.menu('Run', 'Export the system as Verilog'))
+  expect(Object.keys(unzipSync(archive))).toEqual(expect.arrayContaining(['systole_system.v', 'program.hex']))
+  await page.getByRole('dialog').getByText('the bus carries 16 B/cycle').waitFor()
 })
 
 it('loses nothing to a reload in the middle of an edit, or to a restart', async () => {

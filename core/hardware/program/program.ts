@@ -8,6 +8,7 @@ import { ramOf, TARGETS, type Target } from '../rams.ts'
 
 const MOST_DESCRIPTORS = 2 ** 19
 const MOST_BEATS = 256
+const SHORT_BEATS = 4
 /** How many descriptors ahead or back a wait may look. */
 const HORIZON = 2 ** (COUNTER_BITS - 4)
 
@@ -37,6 +38,8 @@ export class Program {
   private steps = 0
   /** Where in the list the stores go that overlap with that tile. */
   private early: number[] = []
+  /** A short store beside a tile is mostly a wait for its last sums, so the next tile need not wait for it in turn. */
+  private isStoreShort = false
   /** The steps and the stores before the op at hand. */
   private opening = { steps: 0, stores: 0 }
   /** Where the bus is slower than the memory, transfers start as soon as they can, to make up for it. */
@@ -88,6 +91,7 @@ export class Program {
       const place = this.early.shift()
       if (place !== undefined) this.list.splice(place, 0, ...this.list.splice(-1))
       this.stores++
+      this.isStoreShort = place !== undefined && transfer.bytes <= SHORT_BEATS * this.accelerator.busBytes
     }
   }
 
@@ -97,10 +101,12 @@ export class Program {
     this.early = Array.from({ length: STORE_QUEUE_DEPTH }, (_, at) => this.list.length + 1 + at)
     for (const run of runs) {
       const isLoose = this.isEager && this.runs % HORIZON > 0
-      const stores = isLoose ? Math.max(needs.stores ?? 0, this.stores - HORIZON) : this.stores
+      const paced = this.stores - (isLoose ? HORIZON : Number(this.isStoreShort))
+      const stores = Math.max(needs.stores ?? 0, paced)
       this.add(kind, { ...run, loads: this.loads, stores })
       this.runs++
     }
+    this.isStoreShort = false
   }
 
   wait(): void {
