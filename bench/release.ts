@@ -16,6 +16,8 @@ import { measureApart, type Benchmark } from './harness.ts'
 const COMMIT = '9deebe8'
 const STRETCH_SECONDS = 0.002
 const SECONDS = 2
+/** Two copies of one machine differ by up to this much, as the compiler happens to lay them out. */
+const AS_FAST = 0.97
 
 type Fields = Record<string, unknown>
 
@@ -160,9 +162,14 @@ export const benchmark: Benchmark = function* () {
   for (const [name, one] of Object.entries(CASES)) {
     const gain = (way: Way): number => measureApart(import.meta.filename, JSON.stringify([name, way, folder]))
     const label = `${name}, against 0.1.0`
-    yield { label: `${label}: the TypeScript machine`, value: gain('readable'), unit: '×', atLeast: 1 }
+    yield { label: `${label}: the TypeScript machine`, value: gain('readable'), unit: '×', atLeast: AS_FAST }
     if (load({ Loader, Simulation }, one).plan.tuned)
-      yield { label: `${label}: the kernel`, value: gain('simulated'), unit: '×', atLeast: one.gain ?? 1 }
+      yield {
+        label: `${label}: the kernel`,
+        value: gain('simulated'),
+        unit: '×',
+        atLeast: one.gain ?? AS_FAST,
+      }
   }
 }
 

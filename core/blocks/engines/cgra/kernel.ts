@@ -1,3 +1,4 @@
+import type { Store } from '../../../numeric/tensor.ts'
 import type { Mac } from '../../block.ts'
 import type { Functions } from '../../kit/simd/runtime.ts'
 import { inFours, type KernelSpace } from '../../kit/simd/space.ts'
@@ -34,7 +35,8 @@ export class KernelUnits extends Units {
   private readonly uses: Int32Array
 
   constructor(fabric: Fabric, configuration: Configuration, mac: Mac, space: KernelSpace) {
-    super(fabric, configuration, mac, space)
+    // In a ring the holding registers leave the processor's first cache to the weights.
+    super(fabric, configuration, mac, space, 'ring')
     const { stages, lag, lanes, controls, between, selfLoops, weights, sums, x, y, passed, addends } = this
     const wordBytes = sums.BYTES_PER_ELEMENT
     const inGroup = (place: number): number => between.byteOffset + place * wordBytes
@@ -68,12 +70,20 @@ export class KernelUnits extends Units {
     })
   }
 
-  override retire(): void {
-    this.macs = this.kernel.retire(this.line.stageAt(PIPELINE_STAGES - 1), this.holding.leaving)
-    this.accesses = this.uses[0]
+  /** A copy. */
+  protected override held(words: Store): Store {
+    const { entering } = this.holding
+    return Float64Array.from({ length: words.length }, (_, at) =>
+      Number(words[(entering + at) % words.length]),
+    )
   }
 
-  override issue(): number {
-    return this.kernel.issue(this.line.entering, this.holding.entering)
+  override retire(): void {
+    this.macs += this.kernel.retire(this.line.stageAt(PIPELINE_STAGES - 1), this.holding.leaving)
+    this.accesses += this.uses[0]
+  }
+
+  override issue(): void {
+    this.issues += this.kernel.issue(this.line.entering, this.holding.entering)
   }
 }

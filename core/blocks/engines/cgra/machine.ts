@@ -20,6 +20,7 @@ import {
   type Machine,
   type RegisterBank,
 } from '../../machine.ts'
+import { addCounts, zeroCounts, type Counts } from '../../schedule.ts'
 import type { Configuration, Fabric } from './configuration.ts'
 import { iterationsOf, PIPELINE_STAGES } from './schedule.ts'
 import type { Units } from './units.ts'
@@ -128,7 +129,7 @@ export class CgraMachine extends ProductMachine implements Machine {
 
   /** The controller steers the first unit only: each control word follows its data down the line. */
   private run(tile: Tile): boolean {
-    const { units, tally } = this
+    const { units } = this
     const { columns, multiplexed } = this.fabric
     units.retire()
     units.shift()
@@ -141,14 +142,7 @@ export class CgraMachine extends ProductMachine implements Machine {
     const isIssuing = this.iteration < this.iterations
     const end = multiplexed ? Math.min(columns, this.column + 1) : columns
     for (; isIssuing && this.column < end; this.column++) this.start(tile, this.column)
-    const issues = units.issue()
-    const { activity } = tally
-    tally.macs += units.macs
-    activity.mac += units.macs
-    activity['address-generator'] += units.accesses
-    activity['local-memory'] += units.accesses
-    activity['unit-registers'] += issues
-    activity.datapath += issues
+    units.issue()
     return isIssuing || units.isBusy()
   }
 
@@ -191,6 +185,18 @@ export class CgraMachine extends ProductMachine implements Machine {
     this.tally.words.c += words
     this.tally.activity['local-memory'] += words
     return row + 1 < tile.rows || (column + 1) * workers < tile.cols
+  }
+
+  override counts(): Counts {
+    const { macs, accesses, issues } = this.units
+    const activity = {
+      mac: macs,
+      'address-generator': accesses,
+      'local-memory': accesses,
+      'unit-registers': issues,
+      datapath: issues,
+    }
+    return addCounts(this.tally, { ...zeroCounts(), macs, activity })
   }
 
   registers(): RegisterBank[] {

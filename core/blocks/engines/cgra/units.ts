@@ -10,7 +10,7 @@ import { INT32, type Scalar } from '../../../numeric/format.ts'
 import type { Store } from '../../../numeric/tensor.ts'
 import type { Mac } from '../../block.ts'
 import { type Space } from '../../kit/simd/space.ts'
-import { DelayLine } from '../../kit/storage/delay-line.ts'
+import { DelayLine, type Arrangement } from '../../kit/storage/delay-line.ts'
 import type { RegisterBank } from '../../machine.ts'
 import { instructionText, type Configuration, type Fabric, type Register } from './configuration.ts'
 import { PIPELINE_STAGES } from './schedule.ts'
@@ -38,7 +38,7 @@ const WORKERS_SHIFT = 9
 
 const NONE = -1
 /** Between the units' memories, which would otherwise all compete for one set of the processor's cache. */
-const GAP_WORDS = 64
+const GAP_WORDS = 88
 
 function slotOf(control: number, stage: number, stages: number): number {
   return (Math.imul((control >> COLUMN_SHIFT) & 15, stages) + stage) | 0
@@ -49,9 +49,6 @@ export interface Slot {
   /** Where it passes a word to, and its self-loop; −1 where it has no such field. */
   passTo: number
   self: number
-  pass: number
-  x: number
-  y: number
   /** Where its space starts in the memories. */
   space: number
   loadBase: number
@@ -60,6 +57,9 @@ export interface Slot {
   storeBase: number
   storeStep: number
   storeOffset: number
+  pass: number
+  x: number
+  y: number
 }
 
 /** The registers, pipelines and memories of all the units. A slot is a column of a stage: column·stages + stage. */
@@ -67,9 +67,10 @@ export class Units {
   /** b is held in the input's format and the sums in the accumulator's, in one address space. */
   readonly weights: Store
   readonly sums: Store
-  /** Of the last `retire`: multiply-adds, and uses of the memories. */
+  /** So far: multiply-adds, uses of the memories by the address generators, and turns of a unit. */
   macs = 0
   accesses = 0
+  issues = 0
   private readonly fabric: Fabric
   private readonly configuration: Configuration
   private readonly numerics: Numerics
@@ -85,6 +86,7 @@ export class Units {
   /** Groups P and Q. Each has r0 and r1 by slot; then, for the switch alone, a zero by stage and each physical column's word at port a. */
   protected readonly between: Store
   protected readonly groupWords: number = 0
+  /** By slot, and then a zero. */
   protected readonly selfLoops: Store
 
   // The holding registers 14a to 14d: by depth, then by physical pipeline.
@@ -95,7 +97,13 @@ export class Units {
   protected readonly holding: DelayLine
   protected readonly lanes: number = 0
 
-  constructor(fabric: Fabric, configuration: Configuration, { numerics, arithmetic }: Mac, space: Space) {
+  constructor(
+    fabric: Fabric,
+    configuration: Configuration,
+    { numerics, arithmetic }: Mac,
+    space: Space,
+    arrangement: Arrangement = 'in order',
+  ) {
     const physical = fabric.multiplexed ? 1 : fabric.columns
     this.fabric = fabric
     this.configuration = configuration
@@ -105,17 +113,18 @@ export class Units {
     // A unit starts once the one before it has written its whole group of registers.
     this.lag = (fabric.multiplexed ? fabric.columns : 1) + PIPELINE_STAGES
     this.slots = Array.from({ length: this.stages * fabric.columns }, (_, index) => this.decode(index))
-    const zeros = new Array<number>(3).fill(2 * this.slots.length)
-    this.switches = Int32Array.from([...this.slots.flatMap(({ pass, x, y }) => [pass, x, y]), ...zeros])
+    const zero = 2 * this.slots.length
+    const switches = this.slots.flatMap(({ passTo, pass, x, y }) => [passTo === NONE ? NONE : pass, x, y])
+    this.switches = Int32Array.from([...switches, NONE, zero, zero])
     this.line = new DelayLine(1, (this.stages - 1) * this.lag + PIPELINE_STAGES, 'in order')
     this.controls = Array.from({ length: physical }, () => this.line.carry(space.tags(this.line.length), 0))
     this.weights = space.factors(fabric.units * (fabric.memoryWords + GAP_WORDS))
     this.sums = space.sums(fabric.units * (fabric.memoryWords + GAP_WORDS))
     this.groupWords = 2 * this.slots.length + this.stages + physical
     this.between = space.factors(2 * this.groupWords)
-    this.selfLoops = space.sums(this.slots.length)
+    this.selfLoops = space.sums(this.slots.length + 1)
     this.lanes = physical * this.stages
-    this.holding = new DelayLine(this.lanes, PIPELINE_STAGES - 1, 'in order')
+    this.holding = new DelayLine(this.lanes, PIPELINE_STAGES - 1, arrangement)
     const holding = (words: Store): Store => this.holding.carry(words, words[0])
     this.x = holding(space.factors(this.holding.length))
     this.y = holding(space.factors(this.holding.length))
@@ -135,9 +144,6 @@ export class Units {
     return {
       passTo: pass ? index + 1 : NONE,
       self: mac ? index : NONE,
-      pass: pass === 'port' ? (zeros + stages + (multiplexed ? 0 : column)) | 0 : placeOf(pass),
-      x: placeOf(mac?.x),
-      y: placeOf(mac?.y),
       space: this.addressOf(stage, column),
       loadBase: (load?.base ?? NONE) | 0,
       loadStep: load?.step ?? 0,
@@ -145,6 +151,9 @@ export class Units {
       storeBase: (store?.base ?? NONE) | 0,
       storeStep: store?.step ?? 0,
       storeOffset: 0,
+      pass: pass === 'port' ? (zeros + stages + (multiplexed ? 0 : column)) | 0 : placeOf(pass),
+      x: placeOf(mac?.x),
+      y: placeOf(mac?.y),
     }
   }
 
@@ -161,7 +170,6 @@ export class Units {
 
   /** Stage 5: what leaves the pipelines goes to the self-loops, the memories and the next units. */
   retire(): void {
-    this.macs = this.accesses = 0
     for (let physical = 0; physical < this.controls.length; physical++) this.retireIn(physical)
   }
 
@@ -183,13 +191,14 @@ export class Units {
       const addend = addends[at]
       const index = slotOf(control, stage, stages)
       const slot = slots[index]
+      const offset = control & FIRST_TERM ? 0 : (slot.loadOffset + slot.loadStep) | 0
+      const weight = weights[(slot.space + ((slot.loadBase + offset) & lowBits)) | 0]
       if (control === 0) continue
       const workers = control >> WORKERS_SHIFT
       const next = ((control & GROUP_Q ? groupWords : 0) + index + 1) | 0
       if (slot.passTo !== NONE) between[next] = word
       if (slot.loadBase !== NONE && stage < workers) {
-        const offset = control & FIRST_TERM ? 0 : (slot.loadOffset + slot.loadStep) | 0
-        between[(next + count) | 0] = weights[(slot.space + ((slot.loadBase + offset) & lowBits)) | 0]
+        between[(next + count) | 0] = weight
         slot.loadOffset = offset
         loads = (loads + 1) | 0
       }
@@ -224,19 +233,17 @@ export class Units {
     this.between[group * this.groupWords + 2 * this.slots.length + this.stages + physical] = word
   }
 
-  /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a. Gives the units that do. */
-  issue(): number {
-    let issues = 0
-    for (let physical = 0; physical < this.controls.length; physical++) issues += this.issueIn(physical)
-    return issues
+  /** Stage 1: in each unit, the column whose turn it is reads its operands into 14a. */
+  issue(): void {
+    for (let physical = 0; physical < this.controls.length; physical++) this.issues += this.issueIn(physical)
   }
 
   private issueIn(physical: number): number {
     const { x, y, passed, addends, switches, stages, lag, between, groupWords, selfLoops } = this
-    const { zero } = this.arithmetic
+    const count = this.slots.length
     const chain = this.controls[physical]
     const first = this.holding.entering + physical * stages
-    const bubble = 3 * this.slots.length
+    const bubble = 3 * count
     let issues = 0
     let link = this.line.entering
     for (let stage = 0, at = first; stage < stages; stage++, at = (at + 1) | 0, link = (link + lag) | 0) {
@@ -244,12 +251,13 @@ export class Units {
       const index = slotOf(control, stage, stages)
       const own = control === 0 ? bubble : Math.imul(3, index)
       const group = control & GROUP_Q ? groupWords : 0
-      const sum = selfLoops[index]
       issues = (issues + (control & VALID)) | 0
-      passed[at] = between[(group + switches[own]) | 0]
+      const pass = switches[own]
       x[at] = between[(group + switches[(own + 1) | 0]) | 0]
       y[at] = between[(group + switches[(own + 2) | 0]) | 0]
-      addends[at] = (control & (VALID | FIRST_TERM)) === VALID ? sum : zero
+      // A holding register that is given nothing takes a zero.
+      if (pass !== NONE) passed[at] = between[(group + pass) | 0]
+      addends[at] = selfLoops[(control & (VALID | FIRST_TERM)) === VALID ? index : count]
     }
     return issues
   }
@@ -297,6 +305,11 @@ export class Units {
     return false
   }
 
+  /** 14a to 14d of one kind. */
+  protected held(words: Store): Store {
+    return words.subarray(this.holding.entering, this.holding.stageAt(PIPELINE_STAGES))
+  }
+
   banks(): RegisterBank[] {
     const { accumulator } = this.numerics
     const input = eitherFactor(this.numerics)
@@ -305,8 +318,8 @@ export class Units {
       const column = Math.floor(index / stages)
       return `c${column}: ${instructionText(this.configuration.stages[index % stages][column])}`
     })
-    const [passed, x, y, addends] = [this.passed, this.x, this.y, this.addends].map((array) =>
-      array.subarray(this.holding.entering, this.holding.stageAt(PIPELINE_STAGES)),
+    const [passed, x, y, addends] = [this.passed, this.x, this.y, this.addends].map((words) =>
+      this.held(words),
     )
     const issued = Int32Array.from({ length: x.length }, (_, element) => this.issuedAt(element))
     return [
@@ -315,7 +328,12 @@ export class Units {
       { name: 'y', group: 'pipelines', format: input, values: y },
       { name: 'addend', group: 'pipelines', format: accumulator, values: addends },
       { name: 'instruction', group: 'pipelines', format: INT32, values: issued, labels, isView: true },
-      { name: 'self', group: 'columns', format: accumulator, values: this.selfLoops },
+      {
+        name: 'self',
+        group: 'columns',
+        format: accumulator,
+        values: this.selfLoops.subarray(0, slots.length),
+      },
       ...['P.r0', 'P.r1', 'Q.r0', 'Q.r1'].map((name, i) => {
         const start = (i >> 1) * this.groupWords + (i & 1) * slots.length
         return {

@@ -1,3 +1,4 @@
+import type { DataPort } from '../../../base/result.ts'
 import type { Numerics } from '../../../numeric/arithmetic.ts'
 import { arithmeticFor } from '../../../numeric/multiply-add.ts'
 import { allocate, tensor, type Store, type Tensor } from '../../../numeric/tensor.ts'
@@ -29,28 +30,22 @@ export interface ProductData {
   sums: Tensor
 }
 
-export function productData(
-  product: Product,
-  operands: Tensors,
-  numerics: Numerics,
-  sums: Tensor = tensor(numerics.accumulator, product.sumsShape),
-): ProductData {
-  const { m, n, k, convolution } = product
-  if (!convolution) {
-    return {
-      a: strided(dense(operands, 'a').data, [m, k], [k, 1]),
-      b: strided(dense(operands, 'b').data, [k, n], [n, 1]),
-      c: strided(sums.data, [m, n], [n, 1]),
-      sums,
-    }
-  }
-  const { batch, channels, filters, groups, rows, cols } = convolution
+type Addressing = Omit<MatrixView, 'data'>
+
+/** A padded input's row, and its map. */
+function planeOf({ rows, cols }: ConvSpec): { width: number; plane: number } {
   const width = cols.before + cols.size + cols.after
-  const plane = (rows.before + rows.size + rows.after) * width
+  return { width, plane: (rows.before + rows.size + rows.after) * width }
+}
+
+function addressingOf({ m, n, k, convolution }: Product): Record<DataPort, Addressing> {
+  if (!convolution)
+    return { a: strided([m, k], [k, 1]), b: strided([k, n], [n, 1]), c: strided([m, n], [n, 1]) }
+  const { batch, channels, filters, groups, rows, cols } = convolution
+  const { width, plane } = planeOf(convolution)
   const pixels = rows.outputs * cols.outputs
   return {
     a: {
-      data: padded(convolution, dense(operands, 'input'), width, plane),
       rows: table([batch, rows.outputs, cols.outputs], [channels * plane, rows.stride * width, cols.stride]),
       cols: table(
         [channels / groups, rows.kernel, cols.kernel],
@@ -58,13 +53,45 @@ export function productData(
       ),
       groupStride: (channels / groups) * plane,
     },
-    b: strided(dense(operands, 'weights').data, [k, n], [1, k], n * k),
+    b: strided([k, n], [1, k], n * k),
     c: {
-      data: sums.data,
       rows: table([batch, pixels], [filters * pixels, 1]),
       cols: table([n], [pixels]),
       groupStride: n * pixels,
     },
+  }
+}
+
+/** The tiles of an op are a few small products, over and over. */
+const recent = new Map<Product, Record<DataPort, Addressing>>()
+const MOST_RECENT = 32
+const MOST_KEPT_ADDRESSES = 2 ** 16
+
+function remembered(product: Product): Record<DataPort, Addressing> {
+  const addressing = recent.get(product) ?? addressingOf(product)
+  if (recent.size === MOST_RECENT) recent.clear()
+  if (product.m + product.n + product.k <= MOST_KEPT_ADDRESSES) recent.set(product, addressing)
+  return addressing
+}
+
+export function productData(
+  product: Product,
+  operands: Tensors,
+  numerics: Numerics,
+  sums: Tensor = tensor(numerics.accumulator, product.sumsShape),
+): ProductData {
+  const { convolution } = product
+  const { a, b, c } = remembered(product)
+  const view = (data: Store, { rows, cols, groupStride }: Addressing): MatrixView => ({
+    data,
+    rows,
+    cols,
+    groupStride,
+  })
+  return {
+    a: view(convolution ? padded(convolution, dense(operands, 'input')) : dense(operands, 'a').data, a),
+    b: view(dense(operands, convolution ? 'weights' : 'b').data, b),
+    c: view(sums.data, c),
     sums,
   }
 }
@@ -97,13 +124,8 @@ export function productOutcome(
   return { outputs: { result }, evidence: { sums } }
 }
 
-function strided(
-  data: Store,
-  [height, width]: number[],
-  [down, across]: number[],
-  groupStride = 0,
-): MatrixView {
-  return { data, rows: table([height], [down]), cols: table([width], [across]), groupStride }
+function strided([height, width]: number[], [down, across]: number[], groupStride = 0): Addressing {
+  return { rows: table([height], [down]), cols: table([width], [across]), groupStride }
 }
 
 /** The addresses that nested counters run through, outermost first. */
@@ -119,21 +141,21 @@ function table(sizes: number[], strides: number[]): Int32Array {
   return addresses
 }
 
-function padded(
-  { batch, channels, rows, cols }: ConvSpec,
-  input: Tensor,
-  width: number,
-  plane: number,
-): Store {
-  if (plane === rows.size * cols.size) return input.data
+/** A call of `set` takes as long as copying this many values one by one. */
+const SHORT_ROW = 64
+
+function padded(spec: ConvSpec, input: Tensor): Store {
+  const { batch, channels, rows, cols } = spec
+  const { width, plane } = planeOf(spec)
+  const source = input.data
+  if (plane === rows.size * cols.size) return source
   const data = allocate(input.format, batch * channels * plane)
   for (let map = 0; map < batch * channels; map++) {
     for (let row = 0; row < rows.size; row++) {
       const from = (map * rows.size + row) * cols.size
-      data.set(
-        input.data.subarray(from, from + cols.size),
-        map * plane + (rows.before + row) * width + cols.before,
-      )
+      const to = map * plane + (rows.before + row) * width + cols.before
+      if (cols.size > SHORT_ROW) data.set(source.subarray(from, from + cols.size), to)
+      else for (let col = 0; col < cols.size; col++) data[to + col] = source[from + col]
     }
   }
   return data

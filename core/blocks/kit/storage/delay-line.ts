@@ -1,6 +1,8 @@
 /** Marks a stage of a pipeline that holds no work. */
 export const EMPTY = -1
 
+export type Arrangement = 'ring' | 'in order'
+
 /** A typed array. */
 interface Words<Word> {
   [index: number]: Word
@@ -30,7 +32,7 @@ export class DelayLine {
   private readonly span: number = 0
   private readonly carried: { words: Words<unknown>; blank: unknown }[] = []
 
-  constructor(width: number, delay: number, arrangement: 'ring' | 'in order' = 'ring') {
+  constructor(width: number, delay: number, arrangement: Arrangement = 'ring') {
     const shifts = Math.max(delay, Math.min(ROOM_SHIFTS, Math.ceil(ROOM_WORDS / Math.max(1, width))))
     // Whole numbers that are not held as doubles make faster indices.
     this.width = width | 0

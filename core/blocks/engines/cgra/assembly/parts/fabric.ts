@@ -64,6 +64,13 @@ export function slotOf(control: i32, inFirstColumn: usize, columnBytes: i32): Sl
   return changetype<Slot>(inFirstColumn + columnOf(control) * columnBytes)
 }
 
+export function issueBubble<Word>(place: i32): void {
+  store<Word>(wordAt<Word>(passed, place), 0)
+  store<Word>(wordAt<Word>(x, place), 0)
+  store<Word>(wordAt<Word>(y, place), 0)
+  store<Word>(wordAt<Word>(addends, place), 0)
+}
+
 export function countUses(more: i32): void {
   store<i32>(uses, load<i32>(uses) + more)
 }

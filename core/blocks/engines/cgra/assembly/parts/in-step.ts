@@ -9,6 +9,7 @@ import {
   FIRST_TERM,
   GROUP_Q,
   groupBytes,
+  issueBubble,
   issued,
   lag,
   LAST_TERM,
@@ -173,11 +174,13 @@ export function issueInStep<Word>(entering: i32): i32 {
   const count = end - first
   move<Word>(x + line + own, model.x + from, count)
   move<Word>(y + line + own, model.y + from, count)
-  if (model.passes) move<Word>(passed + line + own, model.pass + from, count)
+  move<Word>(passed + line + own, model.pass + from, count)
   move<Word>(addends + line + own, slotAt(first).self, count)
   for (let stage = nextWith(FIRST_TERM, first); stage < end; stage = nextWith(FIRST_TERM, stage + 1))
     store<Word>(wordAt<Word>(addends + line, stage), 0)
   if (first === 0) store<Word>(passed + line, load<Word>(slotAt(0).pass + (any & GROUP_Q ? groupBytes : 0)))
   store<Word>(wordAt<Word>(passed + line, stages - 1), 0)
+  for (let stage = 0; stage < first; stage++) issueBubble<Word>(entering + stage)
+  for (let stage = end; stage < stages; stage++) issueBubble<Word>(entering + stage)
   return count
 }

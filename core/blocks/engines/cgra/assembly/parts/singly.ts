@@ -7,6 +7,7 @@ import {
   FIRST_TERM,
   GROUP_Q,
   groupBytes,
+  issueBubble,
   lag,
   LAST_TERM,
   loadedWeight,
@@ -78,7 +79,10 @@ export function issueSingly<Word>(link: usize, first: i32): i32 {
   let issues = 0
   for (let own = slots; own < end; own += offsetof<Slot>(), link += 4 * lag, at += sizeof<Word>()) {
     const control = load<i32>(link)
-    if (control === 0) continue
+    if (control === 0) {
+      issueBubble<Word>(i32(at / sizeof<Word>()))
+      continue
+    }
     const slot = slotOf(control, own, columnBytes)
     const group = control & GROUP_Q ? groupBytes : 0
     const word = load<Word>(slot.pass + group)
@@ -88,7 +92,7 @@ export function issueSingly<Word>(link: usize, first: i32): i32 {
     store<Word>(passed + at, word)
     store<Word>(x + at, factorX)
     store<Word>(y + at, factorY)
-    if (!(control & FIRST_TERM)) store<Word>(addends + at, addend)
+    store<Word>(addends + at, control & FIRST_TERM ? 0 : addend)
     issues++
   }
   return issues
