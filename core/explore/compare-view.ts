@@ -13,6 +13,8 @@ export interface ChartAxes {
 const VISIBLE_ERROR = 1e-3
 /** Smaller errors are a trade-off too, if they are this many times apart. */
 const ERROR_SPREAD = 1e3
+/** Words of more kinds than this cannot be told apart by colour. */
+const MOST_COLOURS = 16
 
 /** Pairs of axes along which the runs differ, the most telling first. There is always one. */
 export function tellingAxes(runs: RunSummary[], varying: string[]): ChartAxes[] {
@@ -57,7 +59,10 @@ export function tellingColour(runs: RunSummary[], varying: string[], { x, y }: C
   const designs = [...Map.groupBy(runs, ({ design }) => design).values()]
   if (designs.length > 1)
     return designs.some((own) => new Set(own.map(enginesOf)).size > 1) ? 'architecture' : 'design'
-  const free = varying.filter((path) => path !== x && path !== y)
+  const fitsLegend = (path: string): boolean =>
+    typeof runs[0].parameters[path] !== 'string' ||
+    new Set(runs.map(({ parameters }) => parameters[path])).size <= MOST_COLOURS
+  const free = varying.filter((path) => path !== x && path !== y && fitsLegend(path))
   return free.find((path) => typeof runs[0].parameters[path] === 'string') ?? free.at(0) ?? ''
 }
 

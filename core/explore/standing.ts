@@ -102,7 +102,10 @@ export function caveatsOf(runs: RunSummary[]): string[] {
   const units = distinct((run) => run.areaUnit)
   if (units.length > 1) caveats.push(`Areas are in ${listOf(units)}, and cannot be compared.`)
   const formats = distinct(formatsOf).filter(Boolean)
-  if (formats.length > 1) caveats.push(`These runs compute in different formats: ${listOf(formats)}.`)
+  // Where a network's accuracy has been measured, the formats are what is being traded.
+  const isJudged = runs.every(({ agreement }) => agreement !== undefined)
+  if (formats.length > 1 && !isJudged)
+    caveats.push(`These runs compute in different formats: ${listOf(formats)}.`)
   const isAllEstimated = runs.every(({ mode }) => mode === 'estimate')
   if (isAllEstimated && varyingParameters(runs).some(changesValues))
     caveats.push('Estimates compute no values, so only a simulation would show an overflow or an error.')

@@ -4,7 +4,7 @@ import { matchName, quote, suggest } from '../base/names.ts'
 import { integer } from '../base/params.ts'
 import { InputError, Refusal, type Problem } from '../base/problems.ts'
 import { Problems } from '../base/reading.ts'
-import type { Decoding } from '../base/result.ts'
+import type { Decoding, Result } from '../base/result.ts'
 import { Located } from '../base/source.ts'
 import { builtInTechnology, TECHNOLOGY_NAMES, withDevice } from '../cost/technologies.ts'
 import type { Technology } from '../cost/technology.ts'
@@ -107,7 +107,11 @@ export class Loader {
     const problems = new Problems(design.problems)
     const technology = this.pinned.technology ?? this.technologyOf(design, problems)
     const drawn = technology && elaborate(design, technology, problems)
-    const system = drawn && asBuilt(drawn, design, problems)
+    const built = drawn && asBuilt(drawn, design, problems)
+    const system = built && {
+      ...built,
+      parameters: { ...built.parameters, ...workloadParameters(design, source) },
+    }
     const workload = this.workloadOf(parsed, design, source, system && returningRoom(system), problems)
     // A text that cannot be read has no entries, and so seems to lack a workload.
     if (parsed.fields.size > 0) problems.list.push(...(workload?.warnings ?? []))
@@ -297,6 +301,16 @@ function builtInName({ value }: Located, names: readonly string[]): string | und
   const name = matchName(typed, names)
   if (name || /[\\/]|\.[a-z]\w*$/i.test(typed)) return name
   throw new Refusal(`${quote(value)} is neither built in nor the path of a file; ${suggest(typed, names)}`)
+}
+
+/** What sizes a model, by its paths. The faults of these entries are reported where the workload is read. */
+function workloadParameters(design: Design, source: DesignSource): Result['parameters'] {
+  const sizes = { ...dimensionsOf(design, new Problems()), ...source.dimensions }
+  const cache = design.fields.get('cache')?.value
+  return {
+    ...Object.fromEntries(Object.entries(sizes).map(([name, size]) => [`dimensions.${name}`, size])),
+    ...(typeof cache === 'string' && { cache: cache.toLowerCase() }),
+  }
 }
 
 function dimensionsOf({ fields }: Design, problems: Problems): Record<string, number> {

@@ -16,6 +16,7 @@ const WIRES = `wires:
 
 /** A small whole accelerator, which prices every layer and can be exported. The tutorial starts from it. */
 const FOR_MODEL = `systole: 1
+name: untitled
 clock: 400 MHz
 blocks:
   dram: { type: dram, bandwidth: 6.4 GB/s }
@@ -26,6 +27,7 @@ blocks:
 ${WIRES}`
 
 const FOR_LANGUAGE_MODEL = `systole: 1
+name: untitled
 technology: asic-7nm
 clock: 1 GHz
 blocks:

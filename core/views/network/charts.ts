@@ -12,7 +12,7 @@ const COLUMNS = 28
 const LONGEST_NAME = 16
 const LANE_HEIGHT = 26
 /** More lanes than this are squeezed. */
-const MOST_LANES = 12
+const MOST_LANES = 8
 
 interface Layout {
   places: [column: number, lane: number][]
@@ -82,7 +82,7 @@ function extentOf({ edges }: Layout, axis: 0 | 1): number {
 
 /** Enough for the ops of one column to stand apart. */
 export function graphHeight({ ops }: Result): number {
-  return 140 + LANE_HEIGHT * Math.min(extentOf(layoutOf(ops), 1), MOST_LANES)
+  return 156 + LANE_HEIGHT * Math.min(extentOf(layoutOf(ops), 1), MOST_LANES)
 }
 
 /** Products are squares, and other ops circles. Undefined where no op reads another. */
@@ -115,7 +115,7 @@ export function graphChart({ ops }: Result, shading: Shading, theme: Theme): Cha
   return {
     ...framed,
     ...zoomOf(theme, columns, costliestColumn),
-    grid: { left: 16, right: 48, top: lanes > 1 ? 76 : 36, bottom: 62, outerBoundsMode: 'none' },
+    grid: { left: 16, right: 48, top: lanes > 1 ? 76 : 36, bottom: 78, outerBoundsMode: 'none' },
     xAxis: { type: 'value', show: false, min: -0.5, max: columns - 0.5 },
     yAxis: { type: 'value', show: false, min: -0.5, max: lanes - 0.5 },
     series: [

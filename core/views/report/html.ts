@@ -16,11 +16,15 @@ dl { display: grid; grid-template-columns: repeat(5, 1fr); gap: 10px; margin: 14
 dl div { border-left: 2px solid ${LIGHT.line}; padding-left: 9px } dt { font-size: 11px } dd { margin: 0; font-size: 15px; font-weight: 600 }
 table { width: 100%; border-collapse: collapse; font-size: 11px; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 5px; border-bottom: 1px solid ${LIGHT.line}; text-align: left; vertical-align: top; overflow-wrap: break-word }
+.wide { font-size: 9.5px } .wide th, .wide td { padding: 3px }
 th { font-weight: 500 } .n { text-align: right } td.n span { white-space: nowrap } tr, figure { break-inside: avoid }
 figure { margin: 16px 0 } figcaption { font-weight: 600 } svg { display: block; max-width: 100%; max-height: 520px; height: auto }
 .pictures { display: flex; flex-wrap: wrap; gap: 0 16px } img { width: 168px; image-rendering: pixelated } small { display: block }
 pre { padding: 10px; border: 1px solid ${LIGHT.line}; border-radius: 6px; font-size: 10.5px; break-inside: avoid; white-space: pre-wrap; overflow-wrap: anywhere }
 @media print { body { margin: 0 auto; padding: 0 } }`
+
+/** More than these fit a printed page only in smaller type. */
+const MOST_COLUMNS = 12
 
 /** One run, or a comparison of several, as a page that needs no other file and runs no script. */
 export function htmlReport(runs: ReportRun[], context?: ComparedRuns): string {
@@ -75,7 +79,7 @@ function written(section: Section): string {
 function table({ headers, wordColumns, rows }: Table): string {
   const line = (cells: string[], tag: string): string =>
     `<tr>${cells.map((cell, column) => `<${tag}${column < wordColumns ? '' : ' class="n"'}>${column < wordColumns || tag === 'th' ? escape(cell) : figureCell(cell)}</${tag}>`).join('')}</tr>`
-  return `<table><thead>${line(headers, 'th')}</thead><tbody>\n${rows.map((row) => line(row, 'td')).join('\n')}\n</tbody></table>`
+  return `<table${headers.length > MOST_COLUMNS ? ' class="wide"' : ''}><thead>${line(headers, 'th')}</thead><tbody>\n${rows.map((row) => line(row, 'td')).join('\n')}\n</tbody></table>`
 }
 
 /** A figure and the ratio after it may each go on a line, but neither is broken. */

@@ -5,14 +5,15 @@ import { runTitle } from '../../explore/compare.ts'
 import type { ComparedRuns } from '../../explore/ranking.ts'
 import { breakdownChart, historyChart, rooflineChart } from '../charts/run-charts.ts'
 import { timelineBars, timelineChart, timelineHeight } from '../charts/timeline.ts'
+import { errorsChart } from '../network/charts.ts'
 import { schematicSvg } from '../schematic/schematic.ts'
 import { LIGHT } from '../theme.ts'
+import { contextChart, layerKindsChart } from '../tokens/charts.ts'
 import { comparisonSections } from './comparison.ts'
 import { SIDE_BY_SIDE } from './limits.ts'
+import { mappingSections } from './mapping.ts'
 import { figure, heading, titled, type ReportRun, type Section } from './parts.ts'
 import * as tables from './tables.ts'
-import { contextChart, layerKindsChart } from '../tokens/charts.ts'
-import { mappingSections } from './mapping.ts'
 
 export function sectionsOf(runs: ReportRun[], context?: ComparedRuns): Section[] {
   if (runs.length === 0) return [heading(1, 'No runs')]
@@ -59,6 +60,7 @@ function single({ summary, result, designText }: ReportRun, level: 1 | 2): Secti
       items: [tables.checkText(result), ...(result.bottleneck ? [result.bottleneck.text] : []), ...remarks],
     },
     { kind: 'figure', caption: 'Schematic', svg: () => schematicSvg(parseDesign(designText), LIGHT) },
+    ...figure('Error by layer', result.network && errorsChart(result.network, LIGHT), 220),
     ...figure('Timeline', timelineChart(bars, LIGHT), timelineHeight(bars)),
     ...figure('Area by block', breakdownChart(own, 'area', LIGHT), 100),
     ...figure('Energy by block', breakdownChart(own, 'energyJoules', LIGHT), 100),

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest'
 import { distinctParameters, varyingParameters } from '../../../core/explore/compare.ts'
 import { tellingAxes, tellingColour } from '../../../core/explore/compare-view.ts'
-import type { RunSummary } from '../../../core/explore/summary.ts'
+import { figuresOf, type RunSummary } from '../../../core/explore/summary.ts'
+import { estimated } from '../../support/run.ts'
 import { arrayRun } from '../../support/summary.ts'
 
 function firstView(...runs: [size: number, changes?: Partial<RunSummary>][]) {
@@ -36,6 +37,30 @@ describe('the chart that nobody has set', () => {
       [8, { workloadKey: 'large', utilization: 0.9, parameters: { 'workload.layer.m': 800 } }],
     )
     expect(view).toMatchObject({ x: 'workload.layer.m', y: 'utilization', logY: false })
+  })
+
+  it('shows tokens a second against the batch of a language model', () => {
+    const runs = [1, 4].map((batch, index) => {
+      const result = estimated({
+        blocks: { array: { type: 'systolic-array' } },
+        workload: 'gpt2-small',
+        dimensions: { prompt: 8, generate: 2, batch },
+      })
+      return { ...arrayRun(index + 1, 16).summary, ...figuresOf(result), workloadKey: String(batch) }
+    })
+    expect(tellingAxes(runs, varyingParameters(runs))[0]).toMatchObject({
+      x: 'dimensions.batch',
+      y: 'tokens.perSecond',
+    })
+  })
+
+  it('is not coloured by more words than a legend holds', () => {
+    const runs = Array.from({ length: 20 }, (_, at): Parameters<typeof firstView>[0] => [
+      at + 1,
+      { parameters: { 'array.dataflow': `map ${at}` } },
+    ])
+    expect(firstView(...runs).colour).toBe('')
+    expect(firstView(...runs.slice(0, 3)).colour).toBe('array.dataflow')
   })
 
   it('shows errors that matter, with room for an exact run, but not rounding noise or a failed run', () => {
