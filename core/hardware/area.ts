@@ -1,92 +1,15 @@
 /** What a design takes once it is built, from the circuit that would be exported. */
-import { memoise } from '../base/memoise.ts'
 import { InputError } from '../base/problems.ts'
 import type { Problems } from '../base/reading.ts'
-import type { Grid } from '../blocks/grid.ts'
-import { assembly } from '../cost/catalogue.ts'
 import type { Part } from '../cost/component.ts'
 import { fitWarnings } from '../cost/resources.ts'
 import type { Design } from '../design/design.ts'
 import type { EngineBlock, Level, System } from '../design/system.ts'
-import { INT32, INT8 } from '../numeric/format.ts'
-import { arithmeticFor } from '../numeric/multiply-add.ts'
-import { billOf } from '../rtl/bill.ts'
 import { fabricBillOf } from '../rtl/fabric-bill.ts'
-import { laneOf, Logic } from '../rtl/logic.ts'
-import { acceleratorOf, indexBitsFor, isBuffer, linkOf, type Accelerator, type Link } from './accelerator.ts'
+import { acceleratorOf, indexBitsFor, isBuffer, linkOf, type Accelerator } from './accelerator.ts'
 import { circuitOf } from './circuit/index.ts'
 import { formatOf } from './descriptors.ts'
-import type { RamName } from './rams.ts'
-import { walksOf } from './walks.ts'
-
-/** The modules that stand between any engine and a DRAM, by the parts that they make. */
-const MOVERS = {
-  dma: ['loader', 'storer'],
-  controller: ['registers', 'controller', 'progress'],
-  addresses: ['planner', 'sequencer'],
-}
-const NUMERICS = { input: INT8, accumulator: INT32 }
-const ONE_WORD = [{ cycle: 0, at: [0, 0, 0, 0] }]
-
-/** An engine of one lane. Those of more have counters for each among their own parts. */
-const ANY_GRID: Grid = {
-  mac: {
-    ...NUMERICS,
-    ...{
-      weight: INT8,
-      numerics: NUMERICS,
-      arithmetic: arithmeticFor(NUMERICS),
-      stages: 1,
-      component: assembly([]),
-    },
-    ...{ multiplyAdd: () => [], addSums: () => [] },
-  },
-  title: 'any engine',
-  dimensions: [
-    { loops: ['group'], size: 1 },
-    { loops: ['filter'], size: 1 },
-    { loops: ['batch', 'row', 'col'], size: undefined },
-    { loops: ['channel', 'tapRow', 'tapCol'], size: 1 },
-  ],
-  ...{ period: 1, after: { pass: 1, run: 1 }, leastCycles: 1 },
-  ...{ a: [ONE_WORD], b: [ONE_WORD], controls: [], rows: { along: 1, moments: ONE_WORD, delay: 1 } },
-  build(circuit, { a, b }) {
-    const { cast, product } = new Logic(circuit, 'engine', '')
-    return [laneOf(cast(product(a[0], b[0]), INT32), 0)]
-  },
-  lower: () => ({ rowLoop: 'batch', phases: {} }),
-}
-
-const moversFor = memoise(
-  (link: Link): Part[] => {
-    const stage = { biases: false, pools: false, rounds: false }
-    const ram = {
-      owner: '',
-      bytes: 4 * link.busBytes,
-      unitBytes: 1,
-      banks: Math.max(4, link.busBytes),
-      copies: 1,
-      readBytes: Math.max(4, link.busBytes),
-    }
-    const names: RamName[] = ['a', 'b', 'sums', 'returned', 'results']
-    const rams = { built: new Map(names.map((name) => [name, ram])), keptBytes: 0 }
-    const structure = {
-      ...link,
-      grid: ANY_GRID,
-      walks: walksOf(ANY_GRID, { ...stage, keeps: false }),
-      vector: undefined,
-      rams,
-      stage,
-    }
-    const bill = billOf(circuitOf(structure, formatOf(structure)))
-    return Object.entries(MOVERS).map(([name, modules]) => ({
-      name,
-      component: assembly(bill.filter((part) => modules.includes(part.name))),
-      count: 1,
-    }))
-  },
-  ({ busBytes, queueDepth, indexBits }) => `${busBytes} ${queueDepth} ${indexBits}`,
-)
+import { moversFor } from './movers.ts'
 
 /** The engines behind one DRAM share its DMA engine, its controller and their address generators. */
 function withMovers({ blocks, routes }: System): Map<string, Part[]> {

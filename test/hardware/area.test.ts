@@ -1,9 +1,16 @@
 import { expect, test } from 'vitest'
 import { runsCsv } from '../../core/formats/runs-csv.ts'
 import { figuresOf } from '../../core/explore/summary.ts'
+import { price } from '../../core/cost/price.ts'
+import type { Part } from '../../core/cost/component.ts'
+import { acceleratorOf } from '../../core/hardware/accelerator.ts'
+import { circuitOf } from '../../core/hardware/circuit/index.ts'
+import { formatOf } from '../../core/hardware/descriptors.ts'
+import { moversFor } from '../../core/hardware/movers.ts'
+import { billOf } from '../../core/rtl/bill.ts'
 import { deviceFigures } from '../../core/views/device.ts'
 import { accelerator, PIPE } from '../support/accelerators.ts'
-import { estimated, problemsOf } from '../support/run.ts'
+import { estimated, jobOf, problemsOf } from '../support/run.ts'
 
 const PRODUCT = [{ op: 'gemm', m: 8, n: 8, k: 8 }]
 const design = (array: Record<string, unknown>) => accelerator(array, [4096, 4096, 8192], PIPE, PRODUCT)
@@ -18,6 +25,29 @@ test('every engine behind a DRAM pays the same for the DMA engine, the controlle
   expect(extras[0]).toBeGreaterThan(0.005)
   for (const extra of extras) expect(extra).toBeCloseTo(extras[0], 9)
 })
+
+test.for([
+  [256, '1 B/cycle', '0 ns'],
+  [4096, '6 B/cycle', '200 ns'],
+  [2 ** 20, '40 B/cycle', '900 ns'],
+] as const)(
+  'with buffers of %i B and %s, they are those of the exported circuit',
+  ([size, bandwidth, latency]) => {
+    const { system } = jobOf(
+      accelerator({ rows: 1, cols: 1, overlap: true }, [size, size, size], { bandwidth, latency }, []),
+    )
+    const built = acceleratorOf(system)
+    const bill = billOf(circuitOf(built, formatOf(built)))
+    const areaOf = (parts: Part[]) =>
+      parts.reduce((all, { component }) => all + Number(price(component, system.technology).area), 0)
+    const modules = [/^(loader|storer)$/, /^(registers|controller|progress)$/, /^(planner|sequencer)$/]
+    for (const [at, part] of moversFor(built).entries())
+      expect(
+        areaOf([part]) / areaOf(bill.filter(({ name }) => modules[at].test(name))),
+        part.name,
+      ).toBeCloseTo(1, 1)
+  },
+)
 
 test('a result has what the design takes of the device that it names, and what that has', () => {
   const result = estimated(onArtix({ device: 'xc7a35t' }))

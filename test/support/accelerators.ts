@@ -142,7 +142,7 @@ export function randomChain(number: number) {
     ],
     [
       { op: 'gemm', name: 'one', m: between(4, 24), n: between(3, 9), k: between(3, 12) },
-      { op: 'gemm', name: 'two', a: 'one.result', rescale: 9, n: between(3, 9) },
+      { op: 'gemm', name: 'two', a: 'one.result', rescale: 9, n: between(3, 9), output: 'int8' },
       { op: 'elementwise', name: 'three', a: 'two.result', broadcast: 'column', activation: 'relu' },
     ],
     [
@@ -151,7 +151,6 @@ export function randomChain(number: number) {
       { op: 'elementwise', name: 'three', a: 'two.result', b: 'one.result' },
     ],
   ][Math.floor(number / 3) % 3]
-  if (layers[1].rescale) Object.assign(layers[1], { output: 'int8' })
   const vector = { lanes: between(1, 5), stages: between(1, 4) }
   return sharing(array, oneOf(256, 512, 1024, 4096), dram, layers, vector)
 }
