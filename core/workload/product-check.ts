@@ -1,5 +1,12 @@
 import type { Numerics } from '../numeric/arithmetic.ts'
-import { greatestFloat, integerRange, isWide, type Scalar } from '../numeric/format.ts'
+import {
+  greatestFloat,
+  integerRange,
+  isWide,
+  leastNormal,
+  type FloatFormat,
+  type Scalar,
+} from '../numeric/format.ts'
 import { Random } from '../numeric/random.ts'
 import { SumReference } from '../numeric/sum-reference.ts'
 import { numbers, type Store, type Tensor } from '../numeric/tensor.ts'
@@ -30,6 +37,8 @@ const EXHAUSTIVE_MACS = 2 ** 22
 const SAMPLED_SUMS = 256
 /** Float sums are added up in runs of this many columns, so that the bound is this much looser and no more. */
 const FLOAT_RUN = 32
+/** Norms are taken in doubles. */
+const GREATEST_TO_SQUARE = 2 ** 480
 
 /** Address tables, and the check's lines and projections. They outgrow the operands of a long, thin product. */
 export function productWorkingBytes(m: number, n: number, k: number): number {
@@ -125,8 +134,11 @@ function projectionFor(
   const { input, weight = input, accumulator, overflow, subnormals = true } = reference.numerics
   if (isWide(input) || n < 8) return undefined
   if (accumulator.kind === 'float') {
-    const largestSum = operands.reduce((product, data) => product * largestMagnitude(data), k)
-    const isSafe = subnormals && accumulator.bits <= 32 && 2 * largestSum < greatestFloat(accumulator)
+    const largest = operands.map(largestMagnitude)
+    const isSafe =
+      largest.every((magnitude) => magnitude < GREATEST_TO_SQUARE) &&
+      2 * largest.reduce((product, magnitude) => product * magnitude, k) < greatestFloat(accumulator) &&
+      (subnormals || input.kind !== 'float' || !operands.some((data) => hasSubnormals(data, input)))
     return isSafe && reference.relativeBound(k) < 0.01
       ? { kind: 'runs', rounds: Math.ceil(n / FLOAT_RUN) }
       : undefined
@@ -150,6 +162,13 @@ function largestMagnitude(data: Store): number {
   let largest = 0
   for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]))
   return largest
+}
+
+function hasSubnormals(data: Store, format: FloatFormat): boolean {
+  const values = numbers(data)
+  const least = leastNormal(format)
+  for (let i = 0; i < values.length; i++) if (values[i] !== 0 && Math.abs(values[i]) < least) return true
+  return false
 }
 
 /** The rows i for which (a·b)·w and a·(b·w) disagree, for random weights w. */
@@ -183,12 +202,14 @@ function* suspectRows(
       if (kind === 'runs') span.norms += Math.sqrt(plainDot(line, line, 0))
     }
   }
+  // The projection's own sums round too, which matters where the machine's are doubles.
+  const relativeBound = reference.relativeBound(k + 1) + (k + 2 * FLOAT_RUN) * 2 ** -53
   const found = new Float64Array(n)
   for (let i = 0; i < m; i++) {
     terms.row(group, i, line)
     gather(found, sums.data, terms.sumIndex(group, i), sumStride)
     // By Cauchy and Schwarz, Σ|a·b| is at most ‖a‖·‖b‖.
-    const rowBound = kind === 'runs' ? reference.relativeBound(k + 1) * Math.sqrt(plainDot(line, line, 0)) : 0
+    const rowBound = kind === 'runs' ? relativeBound * Math.sqrt(plainDot(line, line, 0)) : 0
     for (const { first, weights, mixed, norms } of spans) {
       let difference = dot(weights, found, first) - dot(mixed, line, 0)
       if (projection.kind === 'modular') difference <<= 32 - projection.bits
