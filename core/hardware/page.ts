@@ -21,6 +21,11 @@ const RAM_HELP: Record<RamName, string> = {
   kept_vector_b: "Results that are kept for the vector unit's port b",
 }
 
+/** A note may have a user's names in it. */
+function plain(text: string): string {
+  return text.replace(/\s/g, ' ').replace(/[\\`*_[\]<>&|]/g, '\\$&')
+}
+
 function table(heads: string[], rows: (string | number)[][]): string {
   return [heads, heads.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }
@@ -53,7 +58,7 @@ export function pageText({ top, accelerator, format, circuit, compiled, notes }:
   return `# ${top}
 
 An accelerator written by Systole: ${grid.title}, from ${input.name} and ${weight.name} to ${accumulator.name}, with its buffers, ${vector ? `a vector unit of ${vector.count} lane(s), ` : ''} a DMA engine and a controller. The hardware follows from the design alone, and the other files from the workload. It has been simulated, and never run on a board.
-${notes.map((note) => `\nNote: ${note}.\n`).join('')}
+${notes.map((note) => `\nNote: ${plain(note)}.\n`).join('')}
 ${table(
   ['file', 'holds'],
   [

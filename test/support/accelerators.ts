@@ -52,6 +52,22 @@ export const sharing = (
 
 export const PIPE = { bandwidth: '4 B/cycle', latency: '50 ns' }
 
+export const SMALL_ARRAY = { rows: 3, cols: 2 }
+export const SMALL_SIZES = [64, 64, 128]
+export const PRODUCT_OP = { op: 'gemm', m: 7, n: 5, k: 11 }
+export const CONVOLUTION_OP = {
+  op: 'conv2d',
+  height: 6,
+  width: 5,
+  channels: 2,
+  filters: 3,
+  kernel: 3,
+  padding: 1,
+}
+export const UNIT = { vector: { type: 'vector-unit' } }
+export const small = (workload: Fields[], more = {}) =>
+  accelerator(SMALL_ARRAY, SMALL_SIZES, PIPE, workload, more)
+
 function draws(number: number, kind: string) {
   const random = new Random(number, kind)
   const between = (least: number, most: number) => random.integer(least, most)

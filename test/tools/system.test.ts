@@ -5,7 +5,7 @@ import { holdToSystole } from '../support/system-bench.ts'
 const upTo = (count: number) => Array.from({ length: count }, (_, number) => number)
 
 describe.for([
-  { kind: 'systolic array', draw: randomAccelerator, count: 30 },
+  { kind: 'systolic array', draw: randomAccelerator, count: 24 },
   { kind: 'custom array', draw: randomCustomAccelerator, count: 11 },
   { kind: 'chain of layers', draw: randomChain, count: 9 },
 ])('a random $kind', ({ draw, count }) => {

@@ -7,6 +7,7 @@ import type { Placed } from './image.ts'
 import { addressIn, nestOf, ringFields, type Kept } from './kept.ts'
 import { crossed, pitchesOf, stepped, stridesOf, type Access } from './layouts.ts'
 import { keyOf } from './operand.ts'
+import { IN_USE } from './supply.ts'
 import type { OpTrace } from './trace.ts'
 
 /** Bytes in the RAM of results, which so many runs make once so many stores have made room. */
@@ -78,8 +79,8 @@ export class Output {
     const spare = results.bytes === powerOfTwo(results.bytes) ? 0 : accelerator.busBytes
     const base = results.take(bytes)
     const stores = results.lastUse(base, bytes)
-    if (stores === Infinity || bytes + spare > results.bytes) results.refuse()
-    results.use(base, bytes, Infinity)
+    if (stores === IN_USE || bytes + spare > results.bytes) results.refuse()
+    results.use(base, bytes, IN_USE)
     return { place: base < accelerator.busBytes ? base + results.bytes : base, bytes, stores }
   }
 

@@ -12,6 +12,7 @@ import { nameOf } from './layouts.ts'
 import { acrossOf, mappingOf, type OpCompiler } from './mapped.ts'
 import { keptFields, keyOf, operandOf, type Operand, type Wanted } from './operand.ts'
 import { Output, type Leaving } from './output.ts'
+import { IN_USE } from './supply.ts'
 import { TileRuns } from './tile-runs.ts'
 import type { OpTrace } from './trace.ts'
 
@@ -118,7 +119,7 @@ export class ProductCompiler implements OpCompiler {
       { address, bytes, place: sums.base },
       { stores, runs: this.compilation.returned.lastUse(sums.base, bytes) },
     )
-    ring.use(sums.base, bytes, Infinity)
+    ring.use(sums.base, bytes, IN_USE)
   }
 
   run(tile: Tile): void {
@@ -180,7 +181,7 @@ export class ProductCompiler implements OpCompiler {
     for (const operand of [this.a, this.b, bias]) operand?.read(tile, program.runs)
     if (isHeld) {
       if (sums.source === 'returned') compilation.returned.use(sums.base, parts.sums * sumBytes, program.runs)
-      compilation.sums.use(sums.base, parts.sums * sumBytes, leaves ? 0 : Infinity)
+      compilation.sums.use(sums.base, parts.sums * sumBytes, leaves ? 0 : IN_USE)
     }
     sums.source = leaves ? undefined : 'sums'
     if (room)

@@ -5,17 +5,20 @@ import type { Target } from '../rams.ts'
 import type { Layout } from './layouts.ts'
 import type { Program } from './program.ts'
 
+/** In place of a count, for bytes whose use has yet to be compiled. */
+export const IN_USE = 2 ** 31 - 1
+
 export class Ring {
   readonly bytes: number
   /** For each byte: how many runs, or stores, there were up to the last that used it. */
-  private readonly uses: Float64Array
+  private readonly uses: Int32Array
   private readonly name: string
   private end = 0
 
   constructor(name: string, bytes: number) {
     this.name = name
     this.bytes = bytes
-    this.uses = new Float64Array(bytes)
+    this.uses = new Int32Array(bytes)
   }
 
   take(bytes: number): number {
