@@ -8,7 +8,8 @@ export function takersOf(op: Op, { technology }: System, plan: (block: EngineBlo
   return BLOCKS.flatMap((definition) => {
     if (definition.kind !== 'engine' || !definition.ops.includes(op.definition)) return []
     const ignored = new Problems()
-    const [id, placeOf] = [definition.type, op.placeOf]
+    const id = definition.type
+    const placeOf = op.placeOf
     const values = readParams(definition.params, new Map(), id, placeOf, ignored)
     const attempt = (given: Record<string, unknown>): unknown => {
       const hardware = definition.build(given, { technology, unit: undefined })

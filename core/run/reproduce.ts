@@ -2,8 +2,7 @@ import { stringify } from 'yaml'
 import type { Mode, Result } from '../base/result.ts'
 import type { Basis, Origin, PublishedFigure, Verdict } from '../blocks/published.ts'
 import { BLOCKS, blockOfType } from '../blocks/registry/index.ts'
-import { estimate } from './fidelities.ts'
-import { simulate } from './fidelities.ts'
+import { estimate, simulate } from './fidelities.ts'
 import { Loader } from './loader.ts'
 
 /** A published figure beside ours. */

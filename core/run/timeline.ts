@@ -45,7 +45,8 @@ export function inParallel(tasks: Task[]): Timeline {
   const slots = tasks.map(() => ({ start: 0, cycles: 0 }))
   const queue = new Queue(tasks)
   let running: Run[] = []
-  let [now, stalled] = [0, 0]
+  let now = 0
+  let stalled = 0
   for (;;) {
     for (const index of queue.start()) {
       slots[index].start = now

@@ -153,7 +153,8 @@ function compress(shape: number[], all: ArrayLike<Scalar>): Extract<OperandData,
   const rowStarts = new Int32Array(rows + 1)
   let nonzeros = 0
   for (let i = 0; i < all.length; i++) if (Number(all[i]) !== 0) nonzeros++
-  const [columns, values] = [new Int32Array(nonzeros), new Float64Array(nonzeros)]
+  const columns = new Int32Array(nonzeros)
+  const values = new Float64Array(nonzeros)
   for (let row = 0, at = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) {
       const value = Number(all[row * cols + col])

@@ -10,7 +10,8 @@ export function picture(
   valueAt: (row: number, col: number) => number,
 ): Picture {
   const step = Math.ceil(Math.max(rows, cols) / SIDE)
-  const [height, width] = [Math.ceil(rows / step), Math.ceil(cols / step)]
+  const height = Math.ceil(rows / step)
+  const width = Math.ceil(cols / step)
   const values = new Float64Array(height * width)
   for (let row = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) {

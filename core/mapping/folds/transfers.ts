@@ -19,8 +19,10 @@ type Position = 'first' | 'middle' | 'last'
 function tileBytes(flow: Flow, axes: Axis[], positions: Position[], into: number[]): void {
   const { selects, stream, passBytes: sums } = flow.demand
   let share = 1
-  let [fetched, written] = [1, 1]
-  let [isFirst, isLast] = [true, true]
+  let fetched = 1
+  let written = 1
+  let isFirst = true
+  let isLast = true
   for (let index = 0; index < axes.length; index++) {
     const position = positions[index]
     if (selects[index]) {

@@ -25,9 +25,12 @@ export function judgePivots(
   numerics: Numerics,
 ): { growthFactor: number; warnings: string[] } {
   const format = floatFormat(numerics.accumulator)
-  let [growth, steepest, smallest] = [0, 0, 0]
+  let growth = 0
+  let steepest = 0
+  let smallest = 0
   for (let k = 0; k < n; k++) {
-    let [inColumn, inRow] = [0, 0]
+    let inColumn = 0
+    let inRow = 0
     for (let at = k; at < n; at++) {
       inColumn = Math.max(inColumn, Math.abs(lower(at, k)))
       inRow = Math.max(inRow, Math.abs(upper(k, at)))
@@ -65,7 +68,8 @@ export function judgeOrthogonality(
   const m = q.length / n
   const unit = 4 * (m + 10) * roundoffOf(numerics)
   const allowed = unit * reportable(scaledInverseNorm(r, n))
-  let [orthogonality, worst] = [0, '']
+  let orthogonality = 0
+  let worst = ''
   let failure: string | undefined
   for (let j = 0; j < n; j++) {
     for (let i = 0; i <= j; i++) {
@@ -87,7 +91,8 @@ export function judgeOrthogonality(
 
 function scaledInverseNorm(r: Float64Array, n: number): number {
   const lengths = Float64Array.from({ length: n }, (_, j) => normOf(r.subarray(j * n, (j + 1) * n)))
-  const [norm, x] = [new Norm(), new Float64Array(n)]
+  const norm = new Norm()
+  const x = new Float64Array(n)
   for (let j = 0; j < n; j++) {
     x.fill(0)
     x[j] = 1

@@ -37,9 +37,11 @@ export function forEachPooled(
   visit: (sumIndex: number) => void,
 ): void {
   if (pool === 1) return visit(resultIndex)
-  const [height, width] = [Math.floor(rows.outputs / pool), Math.floor(cols.outputs / pool)]
+  const height = Math.floor(rows.outputs / pool)
+  const width = Math.floor(cols.outputs / pool)
   const plane = Math.floor(resultIndex / (height * width))
-  const [row, col] = [Math.floor(resultIndex / width) % height, resultIndex % width]
+  const row = Math.floor(resultIndex / width) % height
+  const col = resultIndex % width
   const corner = (plane * rows.outputs + row * pool) * cols.outputs + col * pool
   for (let down = 0; down < pool; down++) {
     for (let across = 0; across < pool; across++) visit(corner + down * cols.outputs + across)

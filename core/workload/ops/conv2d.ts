@@ -89,9 +89,12 @@ export const conv2d: OpDefinition<ConvSpec> = defineOp({
         'weights',
         weights[2 + index],
       ])
-      const [stride, dilation] = [along(values.stride), along(values.dilation)]
-      const [before, after] = [along(values.padding), along(values.padding, index + 2)]
-      const [reach, padded] = [(kernel - 1) * dilation + 1, size + before + after]
+      const stride = along(values.stride)
+      const dilation = along(values.dilation)
+      const before = along(values.padding)
+      const after = along(values.padding, index + 2)
+      const reach = (kernel - 1) * dilation + 1
+      const padded = size + before + after
       if (reach > padded) {
         const [word, unit] = index === 0 ? ['taller', 'rows'] : ['wider', 'columns']
         const cause = `the kernel is ${word} than its input: it spans ${reach} ${unit}, and the input has ${padded}`

@@ -95,7 +95,8 @@ export function refuseAsymmetry(
   col: number,
   advice: string,
 ): void {
-  const [own, mirrored] = [valueAt(row, col), valueAt(col, row)]
+  const own = valueAt(row, col)
+  const mirrored = valueAt(col, row)
   if (own === mirrored) return
   const scale = Math.sqrt(Math.abs(valueAt(row, row))) * Math.sqrt(Math.abs(valueAt(col, col)))
   const slack = 16 * Math.min(2 ** -24, unitRoundoff(floatFormat(format)))

@@ -96,7 +96,8 @@ export const add: OpDefinition<ElementwiseSpec> = defineOp({
     return { a, b }
   },
   check(_, operands, outcome, numerics) {
-    const [a, b] = [dense(operands, 'a').data, dense(operands, 'b').data]
+    const a = dense(operands, 'a').data
+    const b = dense(operands, 'b').data
     const reference = new SumReference(numerics)
     return checkEach(outcome, reference, 0, (i) => reference.sum(a, i, b, i, 0, a[i], b[i]))
   },
@@ -108,7 +109,8 @@ export const multiply: OpDefinition<ElementwiseSpec> = defineOp({
   summary: 'a·b, element by element.',
   example: { n: 64 },
   check(_, operands, outcome, numerics) {
-    const [a, b] = [dense(operands, 'a').data, dense(operands, 'b').data]
+    const a = dense(operands, 'a').data
+    const b = dense(operands, 'b').data
     const reference = new SumReference(numerics)
     return checkEach(outcome, reference, 1, (i) => reference.sum(a, i, b, i, 1))
   },
@@ -162,7 +164,8 @@ export const dot: OpDefinition<ElementwiseSpec> = defineOp({
   example: { n: 64 },
   outputShapes: ({ m }) => ({ result: [m] }),
   check({ n }, operands, outcome, numerics) {
-    const [a, b] = [dense(operands, 'a').data, dense(operands, 'b').data]
+    const a = dense(operands, 'a').data
+    const b = dense(operands, 'b').data
     const reference = new SumReference(numerics)
     return checkEach(outcome, reference, n, (i) => reference.sum(a, i * n, b, i * n, n))
   },

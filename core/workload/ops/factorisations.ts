@@ -156,8 +156,10 @@ export const qr: OpDefinition<{ m: number; n: number }> = defineOp({
   makeOperands: ({ m, n }, source, { input }) => ({ a: finiteOperand(source, 'a', [m, n], input) }),
 
   check({ n }, operands, { outputs }, numerics) {
-    const [q, r] = [dense(outputs, 'q'), dense(outputs, 'r')]
-    const [a, right] = [rowsOf(dense(operands, 'a')), columnsOf(r)]
+    const q = dense(outputs, 'q')
+    const r = dense(outputs, 'r')
+    const a = rowsOf(dense(operands, 'a'))
+    const right = columnsOf(r)
     const check = checkClaim(
       {
         names: ['q·r', 'a'],

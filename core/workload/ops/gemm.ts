@@ -56,7 +56,8 @@ export const gemm: OpDefinition<GemmSpec> = defineOp({
   }),
 
   check({ m, n, k }, operands, { outputs }, numerics) {
-    const [a, b] = [dense(operands, 'a').data, dense(operands, 'b').data]
+    const a = dense(operands, 'a').data
+    const b = dense(operands, 'b').data
     const terms: ProductTerms = {
       groups: 1,
       m,

@@ -92,12 +92,14 @@ export function checkPlane(
   const { input } = numerics
   const result = dense(outputs, 'result')
   const [a, b, c] = COEFFICIENTS.map((name) => dense(operands, name).data[0])
-  const [slopes, sizes] = [[a, b], [a, b, c].map((value) => Math.abs(Number(value)))]
+  const slopes = [a, b]
+  const sizes = [a, b, c].map((value) => Math.abs(Number(value)))
   const reference = new SumReference(numerics)
   const bound = input.kind === 'float' ? ROUNDINGS * unitRoundoff(input) : 0
   const method = bound === 0 ? 'exact reference' : `reference within ${significant(bound, 2)} × Σ|terms|`
   const check = compare('result', result, method, (index) => {
-    const [col, row] = [x + (index % width), y + Math.floor(index / width)]
+    const col = x + (index % width)
+    const row = y + Math.floor(index / width)
     reference.sum(slopes, 0, [coordinateIn(input, col), coordinateIn(input, row)], 0, 2, c)
     if (input.kind === 'integer') return reference
     const magnitude =

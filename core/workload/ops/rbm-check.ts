@@ -54,11 +54,9 @@ function train(
   const data = numbers(dense(operands, 'data').data)
   const first = dense(operands, 'weights')
   const [visible, hidden] = first.shape
-  const [weights, visibleBias, hiddenBias] = [
-    Float64Array.from(numbers(first.data)),
-    new Float64Array(visible),
-    new Float64Array(hidden),
-  ]
+  const weights = Float64Array.from(numbers(first.data))
+  const visibleBias = new Float64Array(visible)
+  const hiddenBias = new Float64Array(hidden)
   const fixed = new FixedPoint(format)
   const { one } = fixed
   const generators = new Generators(
@@ -96,7 +94,8 @@ function train(
     const v1 = infer(h0.probability, visibleBias, false)
     const h1 = infer(v1.probability, hiddenBias, false)
     for (let i = 0; i < visible; i++) {
-      const [up, down] = [(step * v0[i]) / one, Math.round((step * v1.probability[i]) / one)]
+      const up = (step * v0[i]) / one
+      const down = Math.round((step * v1.probability[i]) / one)
       for (let j = 0; j < hidden; j++)
         weights[i * hidden + j] = fixed.saturated(
           weights[i * hidden + j] + up * h0.state[j] - down * h1.state[j],
@@ -132,7 +131,8 @@ function picturesOf(
       across * (width + 1) - 1,
       (row, col) => {
         const image = Math.floor(row / (height + 1)) * across + Math.floor(col / (width + 1))
-        const [y, x] = [row % (height + 1), col % (width + 1)]
+        const y = row % (height + 1)
+        const x = col % (width + 1)
         return image < images && x < width && y * width + x < visible
           ? valueAt(image, y * width + x)
           : between

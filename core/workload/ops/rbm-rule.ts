@@ -81,7 +81,8 @@ export class Generators {
   draw(unit: number): number {
     const { registers, bits } = this
     if (!registers) return this.host.bits() >>> (32 - bits)
-    let [state, drawn] = [registers[unit], 0]
+    let state = registers[unit]
+    let drawn = 0
     for (let bit = 0; bit < bits; bit++) {
       drawn = (drawn << 1) | (state & 1)
       state = (state >>> 1) ^ (-(state & 1) & LFSR_TAPS)

@@ -124,7 +124,8 @@ function drawImages({ shape: [samples, visible], data }: Tensor, random: Random)
   for (let sample = 0; sample < samples; sample++) {
     const waves = [0, 1, 2].map(() => ({ down: perSide(), across: perSide(), phase: random.fraction() }))
     for (let pixel = 0; pixel < visible; pixel++) {
-      const [row, col] = [Math.floor(pixel / side), pixel % side]
+      const row = Math.floor(pixel / side)
+      const col = pixel % side
       let level = 0
       for (const { down, across, phase } of waves)
         level += Math.sin(2 * Math.PI * (down * row + across * col + phase))

@@ -60,10 +60,14 @@ export const readPages: OpDefinition<ReadPagesSpec> = defineOp({
   }),
 
   check({ pages, start }, operands, { evidence = {} }) {
-    const [digests, flagged] = [dense(evidence, 'digests').data, dense(evidence, 'flagged').data]
-    const [sectors, perPage] = [digests.length, digests.length / pages]
+    const digests = dense(evidence, 'digests').data
+    const flagged = dense(evidence, 'flagged').data
+    const sectors = digests.length
+    const perPage = digests.length / pages
     const written = new Uint8Array(SECTOR_BYTES)
-    let [lost, unnoticed, first] = [0, 0, 0]
+    let lost = 0
+    let unnoticed = 0
+    let first = 0
     for (let index = 0; index < sectors; index++) {
       fillSector(written, seedOf(operands), start * perPage + index)
       if (!flagged[index] && digests[index] === digestOf(written)) continue

@@ -33,7 +33,8 @@ export function rowsOf({ data }: Tensor): Float64Array {
 }
 
 export function columnsOf({ data, shape: [rows, cols = 1] }: Tensor): Float64Array {
-  const [values, columns] = [numbers(data), new Float64Array(data.length)]
+  const values = numbers(data)
+  const columns = new Float64Array(data.length)
   for (let row = 0; row < rows; row++) {
     for (let col = 0; col < cols; col++) columns[col * rows + row] = values[row * cols + col]
   }
@@ -90,12 +91,14 @@ export function checkClaim(claim: Claim, numerics: Numerics): Check {
   // A quotient that underflows is wrong by the least number, times the pivot that multiplies it again.
   const underflow = new SumReference(numerics).absoluteBound(1) * (depth + largestOf(left) + largestOf(right))
   const factor = (terms: number): number => (terms + OTHER_ROUNDINGS) * roundoffOf(numerics) + divisionError
-  const [residual, size] = [new Norm(), new Norm()]
+  const residual = new Norm()
+  const size = new Norm()
   let failure: string | undefined
   for (let row = 0; row * depth < left.length; row++) {
     const cols = claim.isSymmetric ? row + 1 : right.length / depth
     for (let col = 0; col < cols; col++) {
-      const [target, terms] = [claim.target(row, col), claim.terms(row, col)]
+      const target = claim.target(row, col)
+      const terms = claim.terms(row, col)
       reference.sum(left, row * depth, right, col * depth, terms, -target)
       const error = Math.abs(Number(reference.value))
       const allowed = (reference.tolerance * factor(terms)) / reference.relativeBound(terms) + underflow

@@ -29,7 +29,8 @@ export function sparse(tensors: Tensors, name: string): SparseMatrix {
 
 /** Rows whose lengths differ by one at most, as those of the random matrices do. */
 export function evenShape(rows: number, cols: number, nonzeros: number): SparseShape {
-  const [length, longer] = [Math.floor(nonzeros / rows), nonzeros % rows]
+  const length = Math.floor(nonzeros / rows)
+  const longer = nonzeros % rows
   return {
     rows,
     cols,
@@ -83,7 +84,9 @@ function generalDiagonals(n: number, nonzeros: number, random: Random): Diagonal
 /** The main diagonal, whole pairs of diagonals, and a part of one pair that is spread evenly over the rows. */
 function symmetricDiagonals(n: number, nonzeros: number, random: Random): Diagonal[] {
   const pairs = (nonzeros - n) / 2
-  const [whole, rest, end] = [Math.floor(pairs / n), pairs % n, Math.ceil(n / 2)]
+  const whole = Math.floor(pairs / n)
+  const rest = pairs % n
+  const end = Math.ceil(n / 2)
   const mirrored = ({ offset, slotOf }: Diagonal): Diagonal[] => [
     { offset, slotOf },
     { offset: n - offset, slotOf: (row) => slotOf((row + n - offset) % n) },
@@ -117,15 +120,15 @@ function randomMatrix(
   )
   diagonals.sort((x, y) => x.offset - y.offset)
   const drawn = numbers(source.dense('a', [isSymmetric ? (nonzeros + n) / 2 : nonzeros], FP64).data)
-  const [rowStarts, columns, values] = [
-    new Int32Array(n + 1),
-    new Int32Array(nonzeros),
-    new Float64Array(nonzeros),
-  ]
-  let [at, wrapping] = [0, diagonals.length]
+  const rowStarts = new Int32Array(n + 1)
+  const columns = new Int32Array(nonzeros)
+  const values = new Float64Array(nonzeros)
+  let at = 0
+  let wrapping = diagonals.length
   for (let row = 0; row < n; row++) {
     while (wrapping > 0 && diagonals[wrapping - 1].offset + row >= n) wrapping--
-    let [sum, onDiagonal] = [0, 0]
+    let sum = 0
+    let onDiagonal = 0
     for (let turn = 0; turn < diagonals.length; turn++) {
       const { offset, slotOf } = diagonals[(wrapping + turn) % diagonals.length]
       const slot = slotOf(row)
@@ -157,7 +160,8 @@ export function sparseOperand(
 }
 
 export function entryAt({ rowStarts, columns, values }: SparseMatrix, row: number, col: number): number {
-  let [low, high] = [rowStarts[row], rowStarts[row + 1]]
+  let low = rowStarts[row]
+  let high = rowStarts[row + 1]
   while (low < high) {
     const middle = (low + high) >>> 1
     if (columns[middle] === col) return values[middle]
@@ -177,7 +181,8 @@ export function refuseSparseAsymmetry(a: SparseMatrix, advice: string): void {
 
 export function sparsityPattern({ shape: [rows, cols], rowStarts, columns }: SparseMatrix): Picture {
   const step = Math.ceil(Math.max(rows, cols) / PATTERN_SIDE)
-  const [height, width] = [Math.ceil(rows / step), Math.ceil(cols / step)]
+  const height = Math.ceil(rows / step)
+  const width = Math.ceil(cols / step)
   const marks = new Uint8Array(height * width)
   for (let row = 0; row < rows; row++) {
     const start = Math.floor(row / step) * width

@@ -54,7 +54,8 @@ function rowSums(
 ): (row: number, addend?: number) => void {
   let gathered = new Float64Array(0)
   return (row, addend = 0) => {
-    const [start, length] = [a.rowStarts[row], a.rowStarts[row + 1] - a.rowStarts[row]]
+    const start = a.rowStarts[row]
+    const length = a.rowStarts[row + 1] - a.rowStarts[row]
     if (length > gathered.length) gathered = new Float64Array(2 * length)
     for (let at = 0; at < length; at++) gathered[at] = x[a.columns[start + at]]
     reference.sum(a.values, start, gathered, 0, length, addend)
@@ -104,7 +105,8 @@ export function toleranceOf({ tolerance }: SolveSpec, numerics: Numerics): numbe
 /** a·1, so that the solution is known. */
 function summedRows(a: SparseMatrix, numerics: Numerics): Tensor {
   const [n] = a.shape
-  const [b, round] = [tensor(a.format, [n]), rounder(floatFormat(a.format))]
+  const b = tensor(a.format, [n])
+  const round = rounder(floatFormat(a.format))
   const reference = new SumReference(numerics)
   const sumRow = rowSums(a, new Float64Array(n).fill(1), reference)
   for (let row = 0; row < n; row++) {
@@ -172,11 +174,13 @@ export const solve: OpDefinition<SolveSpec> = defineOp({
 
   /** The residual is worked out here from a, b and x alone, whatever the solver believed it to be. */
   check(spec, operands, { outputs, stats }, numerics) {
-    const [a, b] = [sparse(operands, 'a'), numbers(dense(operands, 'b').data)]
+    const a = sparse(operands, 'a')
+    const b = numbers(dense(operands, 'b').data)
     const reference = new SumReference({ ...numerics, subnormals: true })
     const sumRow = rowSums(a, numbers(dense(outputs, 'result').data), reference)
     const norm = new Norm()
-    let [worst, worstRow] = [0, 0]
+    let worst = 0
+    let worstRow = 0
     for (let row = 0; row < spec.rows; row++) {
       sumRow(row, -b[row])
       const error = Math.abs(Number(reference.value))

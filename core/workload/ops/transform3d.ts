@@ -112,7 +112,8 @@ export function checkTransform(
   )
   let largestError = 0
   const verdicts = Object.keys(outputs).map((name) => {
-    const [found, values] = [dense(outputs, name), name === 'result' ? cube.real : cube.imaginary]
+    const found = dense(outputs, name)
+    const values = name === 'result' ? cube.real : cube.imaginary
     const comparison = new Comparison(name, found)
     for (const [at, value] of values.entries()) {
       const error = Math.abs(Number(found.data[at]) - value)
@@ -143,7 +144,8 @@ function alongAxis(from: Cube, basis: Basis, order: number, stride: number): Cub
     const out = Math.floor(at / stride) % order
     for (let term = 0; term < order; term++) {
       const source = at + (term - out) * stride
-      const [re, im] = [basis.real[term * order + out], basis.imaginary[term * order + out]]
+      const re = basis.real[term * order + out]
+      const im = basis.imaginary[term * order + out]
       to.real[at] += from.real[source] * re - from.imaginary[source] * im
       to.imaginary[at] += from.real[source] * im + from.imaginary[source] * re
       to.magnitude[at] += from.magnitude[source] * (Math.abs(re) + Math.abs(im))

@@ -138,7 +138,8 @@ export const invert: OpDefinition<{ n: number }> = defineOp({
 
   /** A block that factors a first gives `l` and `d` as evidence, for the growth factor. */
   check({ n }, operands, { outputs, evidence }, numerics) {
-    const [a, x] = [rowsOf(dense(operands, 'a')), columnsOf(dense(outputs, 'result'))]
+    const a = rowsOf(dense(operands, 'a'))
+    const x = columnsOf(dense(outputs, 'result'))
     const [l, d] = evidence ? [dense(evidence, 'l'), dense(evidence, 'd')].map(rowsOf) : []
     const { growthFactor, warnings } = judgePivots(
       {
@@ -155,7 +156,8 @@ export const invert: OpDefinition<{ n: number }> = defineOp({
     )
     const reference = new SumReference({ ...numerics, subnormals: true })
     const norm = new Norm()
-    let [worst, worstRow] = [0, 0]
+    let worst = 0
+    let worstRow = 0
     for (let row = 0; row < n; row++) {
       for (let col = 0; col < n; col++) {
         reference.sum(a, row * n, x, col * n, n, -Number(row === col))
