@@ -29,7 +29,13 @@ interface Slots {
 
 /** Every sum of one number from each list, the first list slowest. */
 export function crossed(lists: number[][]): number[] {
-  return lists.reduce((sums, list) => sums.flatMap((sum) => list.map((term) => sum + term)), [0])
+  let sums = [0]
+  for (const list of lists) {
+    const longer: number[] = []
+    for (const sum of sums) for (const term of list) longer.push(sum + term)
+    sums = longer
+  }
+  return sums
 }
 
 export function stepped(count: number, step: number, first = 0): number[] {
