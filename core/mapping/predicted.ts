@@ -6,6 +6,7 @@ import type { Mapped, Step, Task } from './step.ts'
 import { joinsOf } from './tiles/engine-costs.ts'
 import { MOVED, SECOND } from './tiles/tiling.ts'
 import type { Movement } from './use.ts'
+import type { Traffic } from './tiles/traffic.ts'
 
 export interface Predicted {
   counts: Counts
@@ -18,10 +19,17 @@ export interface Predicted {
   loopOrder: string[]
 }
 
+const byTraffic = new WeakMap<Traffic, Predicted>()
+
 /** `schedule` stands in for the plan's where the work turned out to depend on the data. */
 export function predicted(step: Step, schedule: Schedule): Predicted {
   const { task, mapped, hierarchy, storedAs } = step
-  if (task && mapped) return ofTiles(step, task, mapped)
+  if (task && mapped) {
+    const { traffic } = mapped.solution.prediction
+    const known = byTraffic.get(traffic) ?? ofTiles(step, task, mapped)
+    byTraffic.set(traffic, known)
+    return known
+  }
   const { movement, loopOrder } = predictFolds(storing(schedule, storedAs), hierarchy)
   return {
     counts: countsOf(schedule),
@@ -41,10 +49,10 @@ function ofTiles({ block, hierarchy }: Step, { ports, tiler }: Task, { solution,
   for (const tensor of MOVED) {
     const port = ports[tensor]
     const legs = [...site.paths[tensor].legs, ...(tensor === SECOND ? site.preload : [])]
-    const bytes = legs.flatMap(({ outer }, leg) => outer.map(() => prediction.legBytes[tensor][leg]))
+    const bytes = legs.flatMap(({ outer }, leg) => outer.map(() => prediction.traffic.legBytes[tensor][leg]))
     if (port) for (const [hop, each] of bytes.entries()) wireBytes[port][hop] += each
   }
-  const { cycles, bytesRead, bytesWritten, services } = prediction
+  const { cycles, bytesRead, bytesWritten, services } = prediction.traffic
   const { loops } = tiler.nest
   const cutLoops = tiling.order
     .flatMap((kind) => tiler.geometry.loopsOf[kind])

@@ -14,7 +14,7 @@ import { limitsOf, readPin, suits, type Pin } from './pin.ts'
 import { leakageJoulesPerCycle, NOMINAL_BYTE_JOULES } from './prices.ts'
 import { Station, type Course } from './station.ts'
 import { UNPLACED, type Mapped, type Placing, type Task } from './step.ts'
-import { tilerOf, type Scope, type Tiler } from './tiler.ts'
+import { tilerOf, type Scope, type SiteKey, type Tiler } from './tiler.ts'
 import type { Solution } from './tiles/search.ts'
 import { scoreOf, type Goal, type Site } from './tiles/site.ts'
 import { MOVED, RESULT, SECOND, SHARED, SUMS, tensorsOf } from './tiles/tiling.ts'
@@ -154,9 +154,11 @@ export class Solver {
     }
   }
 
-  /** Equal for an op's sites that differ in room alone. */
-  private keyOf(task: Task, placing: Placing): string {
-    return `${this.courseOf(task, placing).key} ${task.wordBytes[RESULT]}`
+  private keyOf(task: Task, placing: Placing): SiteKey {
+    return {
+      prices: task.station.key,
+      course: `${this.courseOf(task, placing).timing} ${task.wordBytes[RESULT]}`,
+    }
   }
 
   private courseOf({ station, ports }: Task, { homes, fusion }: Placing): Course {

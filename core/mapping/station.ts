@@ -9,16 +9,14 @@ import { pathOf, type Goal, type Site, type Toll } from './tiles/site.ts'
 import { FIRST, MOVED, SECOND } from './tiles/tiling.ts'
 
 /** The ways of an op's tensors, given where they lie. */
-export interface Course extends Pick<Site, 'paths' | 'preload' | 'latencyCycles' | 'timing'> {
-  /** Equal for the same ways through memories that differ in room alone. */
-  key: string
-}
+export type Course = Pick<Site, 'paths' | 'preload' | 'latencyCycles' | 'timing'>
 
 export class Station {
   readonly hierarchy: Hierarchy
   readonly tolls: Toll[]
   readonly engine: string
-  private readonly key: string
+  /** Equal for stations whose memories differ in room alone. */
+  readonly key: string
   private readonly timing: string
   private readonly courses = new Map<number, Course>()
 
@@ -64,8 +62,7 @@ export class Station {
         paths,
         preload: whole.legs.slice(paths[SECOND].legs.length),
         latencyCycles: Math.max(...latencies),
-        timing: `${this.timing} ${name};`,
-        key: `${this.key} ${name}`,
+        timing: shortKey(`${this.timing} ${name}`),
       }
       this.courses.set(name, course)
     }

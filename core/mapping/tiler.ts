@@ -18,8 +18,10 @@ import type { Site } from './tiles/site.ts'
 import { blocksKey, M, N, piecesOf, sizesKey, type Turns } from './tiles/tiling.ts'
 import type { Work } from './tiles/work.ts'
 
-const REMEMBERED_TILERS = 512
-const REMEMBERED_SITES = 512
+const REMEMBERED_TILERS = 256
+/** Most variants of a sweep have prices of their own, and what is kept for long costs the collector time. */
+const REMEMBERED_STATIONS = 2
+const REMEMBERED_ROOMS = 256
 /** A smaller op gains too little from blocks to be worth the search. */
 const LEAST_MACS_FOR_BLOCKS = 2 ** 24
 const BLOCK_COUNTS = [1, 2, 4, 8, 16, 32, 64]
@@ -29,6 +31,12 @@ interface Finding {
   roomBytes: number[]
   solution: Solution | undefined
   floor: number
+}
+
+/** Equal for an op's sites that differ in room alone. */
+export interface SiteKey {
+  prices: string
+  course: string
 }
 
 /** Of the sites that differ in room alone. */
@@ -57,7 +65,7 @@ export class Tiler {
   private readonly byPack = new Map<number, EngineCosts>()
   private readonly blockingsByKey = new Map<string, Blocking>()
   private readonly byTurns = new Map<string, Blocking[]>()
-  private readonly known = new Map<string, Known>()
+  private readonly stations: { prices: string; known: Map<string, Known> }[] = []
 
   constructor(pairing: Pairing, geometry: Geometry) {
     this.pairing = pairing
@@ -82,8 +90,8 @@ export class Tiler {
     return this.unblocked[0].words[tensor]
   }
 
-  /** No tiling at a site scores less. `key` is equal for sites that differ in room alone. */
-  leastScore(key: string, turns: Turns | undefined, siteOf: () => Site): number {
+  /** No tiling at a site scores less. */
+  leastScore(key: SiteKey, turns: Turns | undefined, siteOf: () => Site): number {
     const known = this.knownOf(key, turns)
     if (known.least === undefined) {
       const site = siteOf()
@@ -96,7 +104,7 @@ export class Tiler {
    * The best tiling, if one scores less than `cutoff`. The best in more room is still the best in less, where it
    * fits, and is a floor where it does not.
    */
-  remembered(key: string, site: Site, turns: Turns | undefined, cutoff: number): Solution | undefined {
+  remembered(key: SiteKey, site: Site, turns: Turns | undefined, cutoff: number): Solution | undefined {
     const { findings } = this.knownOf(key, turns)
     const { roomBytes } = site
     for (const { roomBytes: tried, solution, floor } of findings) {
@@ -107,7 +115,7 @@ export class Tiler {
       }
     }
     const solution = this.search(site, { blocks: this.blocksOf(turns) }, cutoff)
-    if (findings.length >= REMEMBERED_SITES) findings.shift()
+    if (findings.length >= REMEMBERED_ROOMS) findings.shift()
     findings.push({ roomBytes, solution, floor: solution?.prediction.score ?? cutoff })
     return solution
   }
@@ -133,13 +141,15 @@ export class Tiler {
     })
   }
 
-  private knownOf(key: string, turns: Turns | undefined): Known {
-    const fullKey = turns ? `${key} ${turnsKey(turns)}` : key
-    let known = this.known.get(fullKey)
-    if (!known) {
-      if (this.known.size >= REMEMBERED_SITES) this.known.clear()
-      this.known.set(fullKey, (known = { least: undefined, findings: [] }))
+  private knownOf(key: SiteKey, turns: Turns | undefined): Known {
+    let station = this.stations.find(({ prices }) => prices === key.prices)
+    if (!station) {
+      if (this.stations.length === REMEMBERED_STATIONS) this.stations.shift()
+      this.stations.push((station = { prices: key.prices, known: new Map() }))
     }
+    const course = turns ? `${key.course} ${turnsKey(turns)}` : key.course
+    let known = station.known.get(course)
+    if (!known) station.known.set(course, (known = { least: undefined, findings: [] }))
     return known
   }
 
@@ -177,7 +187,7 @@ export class Tiler {
       this.pairing.plan.schedule.macs < LEAST_MACS_FOR_BLOCKS
     )
       return false
-    const outerBytes = best?.prediction.legBytes.map((legs) => legs.at(-1) ?? 0)
+    const outerBytes = best?.prediction.traffic.legBytes.map((legs) => legs.at(-1) ?? 0)
     return (
       !outerBytes || outerBytes.some((bytes, tensor) => bytes > 1.05 * this.words(tensor) * wordBytes[tensor])
     )

@@ -3,7 +3,6 @@ import { percent, significant } from '../base/display.ts'
 import type { Bottleneck, OpResult, Result } from '../base/result.ts'
 import { countsOf } from '../blocks/schedule.ts'
 import { DATA_PORTS, type System } from '../design/system.ts'
-import type { Predicted } from '../mapping/predicted.ts'
 import { cyclesWith, mostGainOfRoom, reliefsOf, roomCouldBeat, type Relief } from './reliefs.ts'
 import { inParallel, type Task } from './timeline.ts'
 import type { Usage } from './usage.ts'
@@ -17,9 +16,9 @@ interface Trial extends Relief {
 
 export class Bottlenecks {
   private readonly system: System
-  /** Equal ops share an estimate, and so their trials. */
-  private readonly saved = new Map<Predicted, Map<string, number>>()
-  private readonly ofOps = new Map<Predicted, Bottleneck | null>()
+  /** Equal ops that lie alike share their trials. */
+  private readonly saved = new Map<Usage['kin'], Map<string, number>>()
+  private readonly ofOps = new Map<Usage['kin'], Bottleneck | null>()
 
   constructor(system: System) {
     this.system = system
@@ -27,17 +26,17 @@ export class Bottlenecks {
 
   ofOp(usage: Usage): Bottleneck | null {
     const { estimate } = usage
-    if (!this.ofOps.has(estimate)) {
+    if (!this.ofOps.has(usage.kin)) {
       const { cycles } = estimate.movement
       const mayWin = (relief: Relief, gain: number): boolean =>
         mostGainOfRoom(usage) > gain * cycles && roomCouldBeat(usage, relief, (1 - gain) * cycles)
       const trial = bestOf(reliefsOf(usage), mayWin, (relief) => this.savedBy(usage, relief) / cycles)
       this.ofOps.set(
-        estimate,
+        usage.kin,
         cycles === 0 ? null : { ...trial, text: `${this.remedyOf(trial)} would save ${percent(trial.gain)}` },
       )
     }
-    return this.ofOps.get(estimate) ?? null
+    return this.ofOps.get(usage.kin) ?? null
   }
 
   /** `tasks` are the ops as they would run alone. */
@@ -72,8 +71,8 @@ export class Bottlenecks {
 
   private savedBy(usage: Usage, relief: Relief): number {
     const { estimate } = usage
-    const known = this.saved.get(estimate) ?? new Map<string, number>()
-    this.saved.set(estimate, known)
+    const known = this.saved.get(usage.kin) ?? new Map<string, number>()
+    this.saved.set(usage.kin, known)
     const saved =
       known.get(keyOf(relief)) ?? Math.max(0, estimate.movement.cycles - cyclesWith(usage, relief))
     known.set(keyOf(relief), saved)

@@ -60,7 +60,7 @@ export function opResult(
     words: { a: repeat * counts.words.a, b: repeat * counts.words.b, c: repeat * counts.words.c },
     outerBytes: repeat * wholeDown(memory.outerBytes.a + memory.outerBytes.b + memory.outerBytes.c),
     traffic,
-    loopOrder: estimate.loopOrder,
+    loopOrder: [...estimate.loopOrder],
     mapping,
     tensors: tensorsOf(usage),
     bottleneck,

@@ -3,7 +3,6 @@ import { countsOf, type Schedule } from '../blocks/schedule.ts'
 import type { Hierarchy } from '../mapping/folds/flows.ts'
 import { predictFolds, storing } from '../mapping/folds/predict.ts'
 import type { Mapped, Task } from '../mapping/step.ts'
-import { predict } from '../mapping/tiles/predict.ts'
 import { altered, type Goal } from '../mapping/tiles/site.ts'
 import type { Usage } from './usage.ts'
 import type { Limits, Solution } from '../mapping/tiles/search.ts'
@@ -89,10 +88,10 @@ function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number):
     return (inMoreRoom(task, mapped, level, prediction.score) ?? solution).prediction.cycles
   if (kind === 'latency')
     return prediction.cycles - Math.min(site.latencyCycles, levels[level].channel.latencyCycles) / 2
-  if (kind === 'speed') return predict(altered(site, 'speed', { engineSpeed: 2 }), tiled, holds).cycles
+  if (kind === 'speed') return tiled.trafficAt(altered(site, 'speed', { engineSpeed: 2 }), holds).cycles
   const toll = { ...site.tolls[level], cyclesPerByte: site.tolls[level].cyclesPerByte / 2 }
-  return predict(altered(site, `bandwidth ${level}`, { tolls: site.tolls.with(level, toll) }), tiled, holds)
-    .cycles
+  const faster = altered(site, `bandwidth ${level}`, { tolls: site.tolls.with(level, toll) })
+  return tiled.trafficAt(faster, holds).cycles
 }
 
 function twiceAsFast(schedule: Schedule): Schedule {

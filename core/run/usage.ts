@@ -21,6 +21,8 @@ export interface Usage {
   counts: Counts
   memory: MemoryUse
   estimate: Predicted
+  /** The first step that is equal to this one and lies alike. */
+  kin: Step
   mapping: OpMapping | null
   stepped: Stepped | undefined
 }
@@ -40,7 +42,16 @@ export function usagesOf({ steps }: Job, stepped?: Stepped[]): Usage[] {
     const mapping = isAlike ? like.mapping : task && mapped ? describeMapping(task, mapped) : null
     const { counts, movement } = run ?? estimate
     const memory = isAlike && !run ? like.memory : memoryOf(step, schedule, counts, movement)
-    const usage = { step, schedule, counts, memory, estimate, mapping, stepped: run }
+    const usage = {
+      step,
+      schedule,
+      counts,
+      memory,
+      estimate,
+      kin: isAlike ? like.kin : step,
+      mapping,
+      stepped: run,
+    }
     if (!mapped?.fusion) known.set(key, usage)
     return usage
   })

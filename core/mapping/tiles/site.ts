@@ -3,6 +3,7 @@ import { wholeUp } from '../../base/rounding.ts'
 import type { Level } from '../../design/system.ts'
 import type { Objective } from '../../design/mapping-options.ts'
 import type { Addressed } from '../../blocks/addressed.ts'
+import { shortKey } from '../../base/memoise.ts'
 
 /** What a byte costs a memory or a stage. */
 export interface Toll {
@@ -66,7 +67,7 @@ export function altered(
 ): Site {
   const { paths, roomBytes, wordBytes, latencyCycles, preload, goal } = site
   const { tolls = site.tolls, layouts = site.layouts, engineSpeed = site.engineSpeed } = change
-  const timing = `${site.timing} ${name};`
+  const timing = shortKey(`${site.timing} ${name}`)
   return { paths, tolls, roomBytes, wordBytes, latencyCycles, preload, layouts, engineSpeed, goal, timing }
 }
 

@@ -1,14 +1,15 @@
 /** Tiles in an order on one engine. The variants of a sweep meet the same few, so what follows from them is kept. */
 import { addScaled, countsOf, zeroCounts, type Counts, type Schedule } from '../../blocks/schedule.ts'
 import type { Cut } from './cut.ts'
-import { durationOf, type Duration } from './duration.ts'
 import type { EngineCosts } from './engine-costs.ts'
 import { optionsOf, type HoldOption, type Tiles } from './holds.ts'
 import type { Site } from './site.ts'
-import type { Tiling } from './tiling.ts'
+import { ALL_KINDS, type Tiling } from './tiling.ts'
+import { trafficOf, type Traffic } from './traffic.ts'
 import type { Total } from './work.ts'
 
-const REMEMBERED_DURATIONS = 64
+const REMEMBERED_TRAFFICS = 24
+const HOLD_CODES = 2 * (ALL_KINDS + 1) + 1
 
 /** What the engine counts over all the tiles. */
 export interface Counted {
@@ -26,7 +27,7 @@ export class Tiled implements Tiles {
   readonly total: Total
   readonly holdsSums: boolean
   private readonly options: ((HoldOption | undefined)[] | undefined)[] = []
-  private durations: Map<string, Duration> | undefined
+  private readonly traffics: { key: number | string; timing: string; traffic: Traffic }[] = []
   private counted: Counted | undefined
 
   constructor(costs: EngineCosts, cuts: Cut[], order: number[], wordBytes: number[]) {
@@ -46,18 +47,18 @@ export class Tiled implements Tiles {
     ])
   }
 
-  durationAt(site: Site, holds: Tiling['holds'], preloadedBytes: number): Duration {
-    let key = site.timing
+  trafficAt(site: Site, holds: Tiling['holds']): Traffic {
+    // A digit for each hold, as far as a double has room.
+    let key: number | string = 0
     for (const path of holds)
-      for (const hold of path) key += hold ? (hold.spare ? '+' : ' ') + hold.across : '-'
-    this.durations ??= new Map()
-    let duration = this.durations.get(key)
-    if (!duration) {
-      if (this.durations.size >= REMEMBERED_DURATIONS) this.durations.clear()
-      duration = durationOf(site, this.costs, this.cuts, { order: this.order, holds }, preloadedBytes)
-      this.durations.set(key, duration)
+      for (const hold of path) key = key * HOLD_CODES + (hold ? 1 + 2 * hold.across + Number(hold.spare) : 0)
+    if (!Number.isSafeInteger(key)) key = JSON.stringify(holds)
+    let known = this.traffics.find((one) => one.key === key && one.timing === site.timing)
+    if (!known) {
+      if (this.traffics.length >= REMEMBERED_TRAFFICS) this.traffics.shift()
+      this.traffics.push((known = { key, timing: site.timing, traffic: trafficOf(site, this, holds) }))
     }
-    return duration
+    return known.traffic
   }
 
   /** `counters` are the names of the engine's stats that are counts. */
