@@ -7,7 +7,7 @@ import { estimate } from '../core/run/fidelities.ts'
 import { Loader } from '../core/run/loader.ts'
 import { REQUEST_BYTES } from '../core/workload/ops/replay.ts'
 import { EXAMPLES_FOLDER } from '../main/service/examples.ts'
-import { bestSeconds, type Benchmark } from './harness.ts'
+import { bestSeconds, processorSeconds, type Benchmark } from './harness.ts'
 
 const REQUESTS = 500_000
 
@@ -25,7 +25,9 @@ export const benchmark: Benchmark = function* () {
     const rows = new Float64Array(3 * REQUESTS)
     for (let at = 0; at < REQUESTS; at++)
       rows.set([REQUEST_BYTES * burstOf(at), (at >> 4) % 3 < writes ? 1 : 0], 3 * at)
-    const seconds = bestSeconds(() => scheduleOf(dram, rows, 1e9))
+    const seconds = Math.min(
+      ...Array.from({ length: 7 }, () => processorSeconds(() => scheduleOf(dram, rows, 1e9))),
+    )
     yield { label: `DDR4, ${name}`, value: REQUESTS / seconds / 1e6, unit: 'M requests/s', atLeast: 2 }
   }
 

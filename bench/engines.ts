@@ -40,7 +40,7 @@ function usedBytes(): number {
 
 /** In the midst of a large product: element steps a second, and the bytes by which the heap grew meanwhile. */
 function measure(type: string): [rate: number, growth: number] {
-  const job = jobOf(type, 1000)
+  const job = jobOf(type, 2000)
   const { plan } = job.steps[0]
   // With its kernel for elements, where it has one. That of `systolic-array` is no machine.
   const machine: Machine = (plan.tuned?.machine ?? plan.machine)(new Simulation(job).operands(0))

@@ -33,6 +33,26 @@ export function bestSecondsWithin(seconds: number, work: () => unknown): number 
   return best
 }
 
+const TURNS_SECONDS = 2
+
+/** The processor's time, which other processes do not lengthen as they do the clock's. */
+export function processorSeconds(work: () => void): number {
+  const before = process.cpuUsage()
+  work()
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / 1e6
+}
+
+/** The median, over pairs of turns, of the first's time over the second's. The first half warms the compiler up. */
+export function gainOf(earlier: () => void, later: () => void): number {
+  const ratios: number[] = []
+  const end = performance.now() + 1000 * TURNS_SECONDS
+  while (performance.now() < end || ratios.length < 6)
+    ratios.push(processorSeconds(earlier) / processorSeconds(later))
+  const warm = ratios.slice(ratios.length >> 1).sort((x, y) => x - y)
+  return warm[warm.length >> 1]
+}
+
 /** What a benchmark's file prints as JSON when it is run by itself with this argument, in a new process. */
 export function measureApart<Found>(file: string, argument: string): Found {
   const { stdout, stderr, status } = spawnSync(process.execPath, ['--expose-gc', file, argument], {

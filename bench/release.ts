@@ -11,11 +11,10 @@ import { Loader } from '../core/run/loader.ts'
 import { Simulation } from '../core/sim/simulation.ts'
 import type { Tensors } from '../core/workload/op.ts'
 import { PACKAGE_ROOT } from '../main/service/paths.ts'
-import { measureApart, type Benchmark } from './harness.ts'
+import { gainOf, measureApart, processorSeconds, type Benchmark } from './harness.ts'
 
 const COMMIT = '9deebe8'
 const STRETCH_SECONDS = 0.002
-const SECONDS = 2
 /** Two copies of one machine differ by up to this much, as the compiler happens to lay them out. */
 const AS_FAST = 0.97
 
@@ -93,24 +92,6 @@ function load(core: Core, { engine, unit, op }: Case): Loaded {
   const text = JSON.stringify({ systole: 1, blocks: { engine, unit }, wires, workload: [op] })
   const job = new core.Loader().job({ text })
   return { plan: job.steps[0].plan, operands: new core.Simulation(job).operands(0) }
-}
-
-/** The processor's time, which other processes do not lengthen as they do the clock's. */
-function processorSeconds(work: () => void): number {
-  const before = process.cpuUsage()
-  work()
-  const { user, system } = process.cpuUsage(before)
-  return (user + system) / 1e6
-}
-
-/** The median, over pairs of turns, of the first's time over the second's. The first half warms the compiler up. */
-function gainOf(earlier: () => void, later: () => void): number {
-  const ratios: number[] = []
-  const end = performance.now() + 1000 * SECONDS
-  while (performance.now() < end || ratios.length < 6)
-    ratios.push(processorSeconds(earlier) / processorSeconds(later))
-  const warm = ratios.slice(ratios.length >> 1).sort((x, y) => x - y)
-  return warm[warm.length >> 1]
 }
 
 /** Each side needs code of its own, or what the compiler inlines for one would slow the other. */

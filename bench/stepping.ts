@@ -3,9 +3,10 @@ import { significant } from '../core/base/display.ts'
 import { onlyShare } from '../core/blocks/block.ts'
 import { tensor } from '../core/numeric/tensor.ts'
 import { operandsFor, Simulation } from '../core/sim/simulation.ts'
+import { stepPlan } from '../core/sim/stepping.ts'
 import { IN_MEMORY } from '../db/connection.ts'
 import { Workbench } from '../main/service/workbench.ts'
-import { bestSeconds, bestSecondsWithin, measureApart, type Benchmark } from './harness.ts'
+import { bestSeconds, bestSecondsWithin, gainOf, measureApart, type Benchmark } from './harness.ts'
 import { arrayDesign, ELEMENTS, gemm, jobOf, tunedRate } from './product.ts'
 
 /** Each with the least share of the int8 rate that it should reach. */
@@ -19,6 +20,9 @@ const UNITS: [label: string, unit: Record<string, unknown>, share?: number][] = 
   ['fp8 into fp32', { type: 'float-mac', input: 'fp8-e4m3' }, 1 / 5],
   ['fp16 into fp32', { type: 'float-mac', input: 'fp16' }, 1 / 5],
   ['fp16 into fp16', { type: 'float-mac', input: 'fp16', accumulator: 'fp16' }, 1 / 5],
+  ['fp16 into fp16, not fused', { type: 'float-mac', input: 'fp16', accumulator: 'fp16', fused: false }],
+  ['fp8 into fp8', { type: 'float-mac', input: 'fp8-e4m3', accumulator: 'fp8-e4m3' }],
+  ['fp64, fused', { type: 'float-mac', input: 'fp64' }],
   ['bf16 into fp32', { type: 'float-mac', input: 'bf16' }],
   ['fp32, fused', { type: 'float-mac', input: 'fp32' }, 1 / 5],
 ]
@@ -112,14 +116,19 @@ export const benchmark: Benchmark = async function* () {
     atMost: 1,
   }
 
-  const rateOf = (unit: Record<string, unknown>): number =>
-    tunedRate(jobOf(arrayDesign(gemm(512, 256, 256), {}, unit)))
-  for (const [name, unit, atLeast] of UNITS) {
-    const int8 = rateOf({ type: 'mac' })
-    const own = rateOf(unit)
-    const rates = `${millions(own)} against ${millions(int8)} element-steps/s`
-    yield { label: `32×32 ws, ${name}, against int8`, value: own / int8, unit: '×', atLeast, detail: rates }
+  const stepperOf = (unit: Record<string, unknown>): (() => void) => {
+    const job = jobOf(arrayDesign(gemm(512, 256, 256), {}, unit))
+    const operands = operandsFor(job, 0, 1)
+    return () => stepPlan(job.steps[0].plan, operands, {})
   }
+  const int8 = stepperOf({ type: 'mac' })
+  for (const [name, unit, atLeast] of UNITS)
+    yield {
+      label: `32×32 ws, ${name}, against int8`,
+      value: gainOf(int8, stepperOf(unit)),
+      unit: '×',
+      atLeast,
+    }
 }
 
 if (import.meta.main) console.log(readableRate(process.argv[2]))
