@@ -20,7 +20,7 @@ const SETTABLE = [
   'cache',
 ]
 /** Entries whose own entries can be set. A block of the same name comes first. */
-const NESTED = ['mapping', 'assign', 'dimensions', 'inputs', 'normalise']
+export const NESTED = ['mapping', 'assign', 'dimensions', 'inputs', 'normalise']
 
 /** A value as it is typed on a command line. It stays text, which each parameter reads in its own way. */
 export function writtenValue(typed: string): Written {

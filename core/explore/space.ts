@@ -5,7 +5,7 @@ import type { Written } from '../base/params.ts'
 import { InputError, Refusal } from '../base/problems.ts'
 import { parseNumber, parseQuantity, parseRate } from '../base/quantity.ts'
 import type { Design, Setting } from '../design/design.ts'
-import { writtenValue } from '../design/settings.ts'
+import { NESTED, writtenValue } from '../design/settings.ts'
 
 /** One axis of a sweep, as `--vary array.rows=8,16,32` gives it. Paths joined by `+` move together. */
 export interface Axis {
@@ -43,7 +43,7 @@ export function hasPath({ blocks }: Design, joined: string): boolean {
   return joined.split('+').every((path) => {
     const [head, name, ...rest] = path.trim().split('.')
     const block = blocks.find(({ id }) => id === matchName(head, ids))
-    if (!block) return name === undefined || rest.length > 0
+    if (!block) return name === undefined || rest.length > 0 || matchName(head, NESTED) !== undefined
     return matchName(name ?? '', ['type', ...Object.keys(block.definition?.params ?? {})]) !== undefined
   })
 }

@@ -93,7 +93,10 @@ export class PointRunner {
       ) {
         ids[next] = this.stored(pointAt(next))
         if (ids[next] === undefined) batch.push(next)
-        else [this.reused, this.done] = [this.reused + 1, this.done + 1]
+        else {
+          this.reused++
+          this.done++
+        }
       }
       return batch
     }

@@ -88,7 +88,7 @@ export function usualMode(axes: Axis[], macs: number): Mode {
   return macs <= QUICK_MACS && paths.some((path) => changesValues(path.trim())) ? 'simulate' : 'estimate'
 }
 
-export function variablesOf({ blocks }: Design): Variable[] {
+export function variablesOf({ blocks, fields }: Design): Variable[] {
   const { technology, clock } = designParams()
   return [
     ...blocks.flatMap(({ id, definition }): Variable[] => {
@@ -108,6 +108,14 @@ export function variablesOf({ blocks }: Design): Variable[] {
     }),
     { path: 'clock', help: clock.help, values: '250 MHz,500 MHz,1 GHz' },
     { path: 'technology', help: technology.help, values: 'asic-45nm,asic-7nm' },
+    { path: 'mapping', help: 'What the mapper makes least.', values: 'latency,energy,edp,none' },
+    { path: 'mapping.keep', help: 'Whether results may stay on chip.', values: 'false,true' },
+    { path: 'mapping.fuse', help: 'Whether chains of ops may run strip by strip.', values: 'false,true' },
+    ...(fields.get('dimensions')?.entries() ?? []).map(([name, { value }]) => ({
+      path: `dimensions.${name}`,
+      help: 'A size of the model.',
+      values: suggestedSizes(Number(value) || 1),
+    })),
   ]
 }
 
@@ -122,5 +130,9 @@ function suggestedValues({
   if (kind === 'choice' || kind === 'boolean') return options?.join(',') ?? ''
   if (unit === 'B') return '16 KiB,64 KiB,256 KiB'
   if (kind !== 'integer' || typeof usual !== 'number') return String(usual ?? '')
+  return suggestedSizes(usual, min, max)
+}
+
+function suggestedSizes(usual: number, min = 1, max = Infinity): string {
   return `${Math.max(1, min, Math.floor(usual / 4))}..${Math.min(max, Math.max(4, 4 * usual))}:x2`
 }

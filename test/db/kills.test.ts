@@ -5,21 +5,20 @@ import { Random } from '../../core/numeric/random.ts'
 import { Store } from '../../db/store.ts'
 import { EDGE, Folder, SYSTOLE, until } from '../support/command.ts'
 
+const SWEEPING = [process.execPath, join(import.meta.dirname, 'sweeping.ts')]
+
 test(
   '100 kills at random moments of a sweep lose no reported run, and leave a sound database',
   { timeout: 600_000 },
   async () => {
+    // A process that is killed leaves no compiled code for the next, so one runs to its end first.
+    await new Folder().succeed([...SWEEPING, 'first.db', '1..2'])
     const random = new Random(100)
     const killing = async () => {
       const folder = new Folder()
       const reported: number[] = []
       for (let kill = 0; kill < 50; kill++) {
-        const { child, seen, ended } = folder.start([
-          process.execPath,
-          join(import.meta.dirname, 'sweeping.ts'),
-          EDGE,
-          folder.database,
-        ])
+        const { child, seen, ended } = folder.start([...SWEEPING, folder.database, '1..200'])
         // One kill in five may fall while the database is being made or recovered.
         if (kill % 5 > 0) await until(() => seen.stdout || seen.stderr)
         await sleep(random.integer(0, kill % 5 > 0 ? 120 : 500))

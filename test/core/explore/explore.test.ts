@@ -1,10 +1,11 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { parseDesign } from '../../../core/design/parse.ts'
 import { chartGroups } from '../../../core/explore/compare.ts'
 import { parseConstraint } from '../../../core/explore/constraint.ts'
 import { hypervolume, paretoFront } from '../../../core/explore/pareto.ts'
 import { Search } from '../../../core/explore/search.ts'
-import { parseValues, Space } from '../../../core/explore/space.ts'
+import { hasPath, parseValues, Space } from '../../../core/explore/space.ts'
 import { arrayRun } from '../../support/summary.ts'
 
 const points = (dimensions: number) =>
@@ -127,4 +128,10 @@ test('runs share a chart only with like ops and area units, or as one sweep over
   const groups = chartGroups(runs.map((changes, index) => arrayRun(index + 1, 4, changes).summary))
   expect(groups.map((group) => group.runs.map(({ id }) => id))).toEqual([[1, 3, 5], [3, 4], [4], [2]])
   expect(groups[1].label).toBe('2 workloads of untitled, in mm² (2)')
+})
+
+test('an axis of the mapping or of the dimensions applies to any design, and one of a block to those that have it', () => {
+  const design = parseDesign('systole: 1\nblocks: { array: { type: systolic-array } }')
+  const paths = ['mapping.fuse', 'dimensions.batch', 'array.rows', 'array.lanes', 'buffer.size']
+  expect(paths.map((path) => hasPath(design, path))).toEqual([true, true, true, false, false])
 })
