@@ -57,7 +57,7 @@ export function pageText({ top, accelerator, format, circuit, compiled, notes }:
   const samples = `For each of ${count(compiled.samples)} samples, the beats of the image that change, each before 32 bits of address`
   return `# ${top}
 
-An accelerator written by Systole: ${grid.title}, from ${input.name} and ${weight.name} to ${accumulator.name}, with its buffers, ${vector ? `a vector unit of ${vector.count} lane(s), ` : ''} a DMA engine and a controller. The hardware follows from the design alone, and the other files from the workload. It has been simulated, and never run on a board.
+An accelerator written by Systole: ${grid.title}, from ${input.name} and ${weight.name} to ${accumulator.name}, with its buffers, ${vector ? `a vector unit of ${vector.count} lane(s), ` : ''}a DMA engine and a controller. The hardware follows from the design alone, and the other files from the workload. It has been simulated, and never run on a board.
 ${notes.map((note) => `\nNote: ${plain(note)}.\n`).join('')}
 ${table(
   ['file', 'holds'],
