@@ -2,12 +2,6 @@ systole: 1
 name: fashion
 description: How few bits does a small network need to class pictures of clothes, and how much energy do they save?
 
-# The pictures and their labels are the first of the test set of Fashion-MNIST, by Han Xiao, Kashif Rasul and Roland
-# Vollgraf of Zalando Research (MIT; see fashion-LICENSE.txt). scripts/train-fashion.ts trains the model.
-workload: fashion.onnx
-inputs: fashion-pictures.npy
-labels: fashion-labels.npy
-
 clock: 500 MHz
 blocks:
   dram: { type: dram }
@@ -17,8 +11,7 @@ blocks:
   vector: { type: vector-unit, lanes: 8, format: int16 }
 
 wires:
-  - dram -> buffer
-  - buffer -> array.a
+  - dram -> buffer -> array.a
   - buffer -> array.b
   - array.c -> buffer
   - mac -> array.pe
@@ -26,6 +19,13 @@ wires:
   - buffer -> vector.b
   - vector.c -> buffer
 
+workload: fashion.onnx
+inputs: fashion-pictures.npy
+labels: fashion-labels.npy
+
 sweep:
   mac.input: [int3, int4, int5, int6, int8]
   mac.accumulator: [int12, int16, int24]
+
+# The pictures and their labels are the first of the test set of Fashion-MNIST, by Han Xiao, Kashif Rasul and Roland
+# Vollgraf of Zalando Research (MIT; see fashion-LICENSE.txt). scripts/train-fashion.ts trains the model.

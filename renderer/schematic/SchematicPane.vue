@@ -4,6 +4,7 @@ import { Copy, Maximize, Network, Trash2, Workflow, ZoomIn, ZoomOut } from '@luc
 import { ConnectionLineType, ConnectionMode, SelectionMode, useVueFlow, VueFlow } from '@vue-flow/core'
 import { computed, nextTick, shallowRef, useTemplateRef, watch } from 'vue'
 import { BLOCK_WIDTH, GRID, snap, type Position } from '../../core/views/schematic/diagram.ts'
+import { labelPlaces } from '../../core/views/schematic/labels.ts'
 import { routesOf } from '../../core/views/schematic/routes.ts'
 import { useDocuments } from '../design/documents.ts'
 import { useEditing, wireId } from '../design/editing.ts'
@@ -42,6 +43,10 @@ const boxes = computed(() =>
 const routes = computed(
   () => new Map(routesOf(boxes.value, documents.design.wires).map((route) => [wireId(route.wire), route])),
 )
+const labels = computed(() => {
+  const loaded = [...routes.value.values()].filter(({ wire }) => wire.to.port !== 'pe')
+  return new Map(labelPlaces(loaded, boxes.value).map((place, at) => [wireId(loaded[at].wire), place]))
+})
 const broken = computed(() =>
   documents.design.blocks.flatMap(({ id, written: { keyPlace, place } }) => {
     const last = (place.endLine ?? 0) - (place.endColumn === 1 ? 1 : 0)
@@ -244,7 +249,7 @@ defineExpose({ addInView })
                 [source, target].includes(result?.bottleneck?.block ?? '') &&
                 (trafficOf(result, route.wire)?.load ?? 0) > 0.3
               "
-              :shows-load="shading !== 'none'"
+              :label="shading === 'none' ? undefined : labels.get(id)"
             />
           </template>
         </template>

@@ -2,30 +2,17 @@
 import { computed } from 'vue'
 import { byteSize, percent, significant } from '../../core/base/display.ts'
 import type { WireResult } from '../../core/base/result.ts'
-import { BLOCK_WIDTH } from '../../core/views/schematic/diagram.ts'
+import type { Position } from '../../core/views/schematic/diagram.ts'
 import { arrowOf, pathOf, type Route } from '../../core/views/schematic/routes.ts'
 
 const props = defineProps<{
   route: Route
   traffic: WireResult | undefined
   isLimit: boolean
-  showsLoad: boolean
+  /** Where its load is written, if it is. */
+  label: Position | undefined
 }>()
 const path = computed(() => pathOf(props.route.points))
-
-/** On its longest stretch: in the middle, or on a long way round before other wires cross it. */
-const label = computed(() => {
-  const { points } = props.route
-  const isStraight = points.every(([, y]) => y === points[0][1])
-  const corners = isStraight ? [points[0], points[points.length - 1]] : points
-  const stretches = corners.slice(1).map(([x, y], index) => {
-    const [fromX, fromY] = corners[index]
-    const length = Math.hypot(x - fromX, y - fromY)
-    const share = Math.min(0.5, (0.65 * BLOCK_WIDTH) / length)
-    return { x: fromX + share * (x - fromX), y: fromY + share * (y - fromY), length }
-  })
-  return stretches.reduce((longest, stretch) => (stretch.length > longest.length ? stretch : longest))
-})
 
 /** Between two blocks there is room for a size only with its unit under the wire. */
 const lines = computed(() => {
@@ -44,12 +31,12 @@ const lines = computed(() => {
     <path class="reach" :d="path" />
     <path class="line" :d="path" :stroke-width="1.5 + 2 * Math.min(1, traffic?.load ?? 0)" />
     <path class="arrow" :d="arrowOf(route.points)" />
-    <template v-if="showsLoad">
+    <template v-if="label">
       <text
         v-for="(line, index) in lines"
         :key="index"
-        :x="label.x"
-        :y="label.y + 4 + 16 * (index - (lines.length - 1) / 2)"
+        :x="label[0]"
+        :y="label[1] + 4 + 16 * (index - (lines.length - 1) / 2)"
       >
         {{ line }}
       </text>

@@ -160,10 +160,14 @@ function markSeries(
       own: marked.filter(({ run }) => run.flags.some((flag) => raised.includes(flag))),
     }
   }
+  // A remark that holds for every run tells none apart, and the caution above the chart has it.
+  const remarks = FLAGS.filter(
+    (flag) => !FAULT_FLAGS.includes(flag) && !points.every(({ run }) => run.flags.includes(flag)),
+  )
   const kinds = [
     { ...flagged(FAULT_FLAGS), symbol: CROSS, size: 13, color: theme.danger },
     {
-      ...flagged(FLAGS.filter((flag) => !FAULT_FLAGS.includes(flag))),
+      ...flagged(remarks),
       symbol: FRAME,
       size: 20,
       color: theme.stall,
