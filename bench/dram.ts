@@ -8,8 +8,10 @@ import { Loader } from '../core/run/loader.ts'
 import { REQUEST_BYTES } from '../core/workload/ops/replay.ts'
 import { EXAMPLES_FOLDER } from '../main/service/examples.ts'
 import { bestSeconds, processorSeconds, type Benchmark } from './harness.ts'
+import type { Setting } from '../core/design/design.ts'
 
 const REQUESTS = 500_000
+const TRIALS = 228
 
 export const benchmark: Benchmark = function* () {
   const dram = { standard: DRAM_STANDARDS[0], channels: 1, order: 'linear' } as const
@@ -33,20 +35,23 @@ export const benchmark: Benchmark = function* () {
 
   const text = readFileSync(join(EXAMPLES_FOLDER, 'edge-16x16.yaml'), 'utf8')
   const withStandard = text.replace('bandwidth: 12.8 GB/s', 'standard: lpddr4-3200')
-  let trial = 0
-  const secondsOf = (design: string): number =>
-    bestSeconds(() => {
-      const settings = [
-        { path: 'array.rows', value: 8 + (++trial % 20) },
-        { path: 'inputs.size', value: 65_536 + trial },
-      ]
-      estimate(new Loader().job({ text: design, workload: 'resnet18', settings }))
-    }, 40)
-  const [plain, timed] = [text, withStandard, text, withStandard].map(secondsOf).slice(2)
-  yield {
-    label: 'estimating ResNet-18 with a standard, against a plain pipe',
-    value: timed / plain,
-    unit: '×',
-    atMost: 1.5,
+  const edits: Record<string, (trial: number) => Setting> = {
+    'the array': (trial) => ({ path: 'array.rows', value: 8 + (trial % 57) }),
+    'a buffer': (trial) => ({ path: 'inputs.size', value: 32_768 + 256 * trial }),
+  }
+  for (const [name, edit] of Object.entries(edits)) {
+    // By turns, so that neither finds what the other has just worked out. The first half only warms the compiler up.
+    const times = Array.from({ length: 2 * TRIALS }, (_, trial) => {
+      const source = { text: trial % 2 ? withStandard : text, workload: 'resnet18', settings: [edit(trial)] }
+      return bestSeconds(() => estimate(new Loader().job(source)), 1)
+    }).slice(TRIALS)
+    const medianOf = (parity: number): number =>
+      times.filter((_, trial) => trial % 2 === parity).sort((x, y) => x - y)[TRIALS / 4]
+    yield {
+      label: `ResNet-18 after an edit of ${name}: a standard against a pipe`,
+      value: medianOf(1) / medianOf(0),
+      unit: '×',
+      atMost: 1.5,
+    }
   }
 }

@@ -12,16 +12,25 @@ export type Runner = <Name extends keyof Tasks>(
   ...args: Parameters<Tasks[Name]>
 ) => Promise<ReturnType<Tasks[Name]>>
 
-/** A thread's heap of new objects. Dead arrays of operands are freed only when that fills, so it is kept small. */
-const YOUNG_MB = 24
+/**
+ * A thread's heap of new objects, in megabytes. A large one makes estimates a tenth quicker. Dead arrays of operands
+ * are freed only when it fills, so a small one saves a simulation tens of megabytes.
+ */
+const YOUNG_MB = { roomy: 96, lean: 12 }
 
 /** Worker threads, which start when first needed. One that dies or is cancelled is replaced. */
 export class Pool {
   readonly threads: number
+  private youngMb = YOUNG_MB.roomy
   private started: Promise<Piscina> | undefined
 
   constructor(threads = availableParallelism()) {
     this.threads = threads
+  }
+
+  /** For simulations. It has no effect on a pool that has started. */
+  spareMemory(): void {
+    this.youngMb = YOUNG_MB.lean
   }
 
   /** For the end of the pool's life, and for tests. */
@@ -32,7 +41,7 @@ export class Pool {
         minThreads: 0,
         maxThreads: this.threads,
         idleTimeout: 60_000,
-        resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MB },
+        resourceLimits: { maxYoungGenerationSizeMb: this.youngMb },
       })
       // A thread that dies with a task fails that task. One that dies idle is simply replaced.
       return piscina.on('error', () => undefined)

@@ -42,6 +42,7 @@ export async function stepOnThreads(
       total,
       label: mayConverge ? 'simulating (it may converge sooner)' : 'simulating',
     })
+  pool.spareMemory()
   const timer = setInterval(report, PROGRESS_MS)
   const found: Stepped[] = []
   try {
