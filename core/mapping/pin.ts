@@ -76,7 +76,11 @@ export function readPin(
     const size = Math.min(extent, whole(at, least, Number.MAX_SAFE_INTEGER))
     const grain = costs.grainOf(kindOf(loop))
     if (size === extent || size === 0) return size
-    if (!canCut(nest, loop)) refuse(at, `${name} cannot be cut, since the padding is as wide as the kernel`)
+    if (
+      !canCut(nest, loop) &&
+      costs.geometry.loops[loop].cut(size, [extent]).shapes.some(({ shape }) => shape.isEmpty)
+    )
+      refuse(at, `${name} cannot be cut so, since a tile would lie wholly on the padding`)
     if (!grain.isCuttable) refuse(at, `${name} cannot be cut, since this engine must finish each sum itself`)
     if (!grain.isDivisible && size % grain.size !== 0)
       refuse(at, `this engine takes ${name} in multiples of ${grain.size}`)
@@ -86,6 +90,7 @@ export function readPin(
     const { extent, name } = nest.loops[loop]
     if (!nest.result.axes.some((axis) => axis.loop === loop))
       refuse(at, `a block has whole sums, so ${name} has none`)
+    if (!canCut(nest, loop)) refuse(at, `${name} has no blocks, since the padding is as wide as the kernel`)
     const listed = at.items()?.map((item) => sizeOf(loop, item, 0))
     if ((listed?.length ?? extent / sizeOf(loop, at)) > MOST_BLOCKS)
       refuse(at, `a loop has at most ${MOST_BLOCKS} blocks`)

@@ -135,9 +135,12 @@ it('shows what a system takes of its FPGA, and exports it with its warnings', as
   )
   await studio.simulate(1)
   await page.getByText('4 of 90').first().waitFor()
-  const archive = await studio.downloaded(() => studio.menu('Run', 'Export the system as Verilog'))
+  const archive = await studio.downloaded(async () => {
+    await studio.menu('Run', 'Export the system as Verilog')
+    await page.getByRole('dialog').getByText('the bus carries 16 B/cycle').waitFor()
+    await page.keyboard.press('Escape')
+  })
   expect(Object.keys(unzipSync(archive))).toEqual(expect.arrayContaining(['systole_system.v', 'program.hex']))
-  await page.getByRole('dialog').getByText('the bus carries 16 B/cycle').waitFor()
 })
 
 it('loses nothing to a reload in the middle of an edit, or to a restart', async () => {

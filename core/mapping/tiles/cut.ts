@@ -30,6 +30,8 @@ export interface Shape {
   /** Of one of them, for each loop. */
   ranges: Range[]
   sums: number
+  /** Whether it lies wholly on padding, and so is no op. */
+  isEmpty: boolean
 }
 
 /** Equal tiles that follow one another. */

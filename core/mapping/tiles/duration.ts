@@ -82,6 +82,7 @@ class Summation {
   private readonly holds: Tiling['holds']
   private readonly gates: Gates
   private readonly stride: number
+  private readonly layouts: Site['layouts']
   /** The tiles in hand: a run of each kind, their number, and their row in the table. */
   private readonly runs: Run[]
   private count = 0
@@ -99,6 +100,7 @@ class Summation {
     this.order = order
     this.holds = holds
     this.gates = gatesOf(site)
+    this.layouts = site.layouts.slice()
     this.stride = 1 + 3 * this.gates.columns
     this.runs = cuts.map((cut) => cut.blocks()[0].runs[0])
   }
@@ -283,9 +285,9 @@ class Summation {
       if (toll.addressed) {
         cycles = bytes > laidOut ? this.serve(gate, consecutive(bytes - laidOut), 1) : 0
         if (laidOut > 0) {
-          const { wordBytes, layouts } = this.site
+          const { wordBytes } = this.site
           const tileBytes = this.words(tensor, across) * wordBytes[tensor]
-          const block = layouts[tensor] ?? blockOf(this.cuts, tensor)
+          const block = (this.layouts[tensor] ??= blockOf(this.cuts, tensor))
           const pattern = patternOf(this.costs.geometry, this.runs, tensor, across, block, wordBytes[tensor])
           // Words that pass no buffer are read again each time that the engine takes them.
           cycles += this.serve(gate, pattern, Math.ceil(laidOut / tileBytes - 1e-9))

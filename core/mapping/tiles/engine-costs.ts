@@ -194,6 +194,7 @@ export class EngineCosts {
 
   private ask(shapes: Shape[]): TileCost {
     const { nest, loopsOf } = this.geometry
+    if (shapes[M].isEmpty) return REFUSED
     const ranges = this.rangesOf(shapes)
     for (const loop of loopsOf[K])
       if (ranges[loop].end % this.termQuantum !== 0 && ranges[loop].end < nest.loops[loop].extent)

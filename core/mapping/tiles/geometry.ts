@@ -21,12 +21,18 @@ class Shapes {
   /** By the outer shape, then by the inner. */
   private readonly nested: Shape[][] = []
 
-  readonly add = (ranges: Range[], sums: number): Shape => ({ id: this.count++, ranges, sums })
+  readonly add = (ranges: Range[], sums: number, isEmpty = false): Shape => ({
+    id: this.count++,
+    ranges,
+    sums,
+    isEmpty,
+  })
 
   readonly nesting: Nesting = (outer, inner) =>
     ((this.nested[outer.id] ??= [])[inner.id] ??= this.add(
       outer.ranges.concat(inner.ranges),
       outer.sums * inner.sums,
+      outer.isEmpty || inner.isEmpty,
     ))
 
   /** The one tile of no loops. */

@@ -38,7 +38,7 @@ export function patternOf(
   let features = 1
   for (let kind = 0; kind < runs.length; kind++) if (kind !== M) features *= runs[kind].words[tensor]
 
-  const shared = greatestDivisor(features, block)
+  const shared = features === block ? block : greatestDivisor(features, block)
   const isWhole = shared === block || features === allFeatures
   const regions = isWhole ? Math.ceil(features / block) : (features + block - shared) / block
   const positionBytes = block * wordBytes

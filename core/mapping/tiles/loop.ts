@@ -16,6 +16,8 @@ import {
 } from './cut.ts'
 import { sizesKey, SUMS } from './tiling.ts'
 
+type NewShape = (ranges: Range[], sums: number, isEmpty: boolean) => Shape
+
 export class Loop {
   /** By tensor. */
   private readonly axes: (Index | undefined)[]
@@ -23,12 +25,12 @@ export class Loop {
   private readonly windowed: Index | undefined
   readonly spread: ByTensor
   private readonly lineWords: ByTensor
-  private readonly newShape: (ranges: Range[], sums: number) => Shape
+  private readonly newShape: NewShape
   private readonly shapes = new Map<string | number, Shape>()
   /** By the sizes of the blocks, then by that of a tile. */
   private readonly cuts = new Map<string | number, Map<number, Cut>>()
 
-  constructor(axes: (Index | undefined)[], newShape: (ranges: Range[], sums: number) => Shape) {
+  constructor(axes: (Index | undefined)[], newShape: NewShape) {
     this.axes = axes
     this.windowed = axes.find((axis) => axis?.window)
     this.spread = eachTensor((tensor) => {
@@ -136,14 +138,16 @@ export class Loop {
 
   private shapeOf(range: Range, sums: number): Shape {
     let key: string | number = range.end - range.start
+    let isEmpty = false
     if (this.windowed?.window) {
       const { window, pool = 1 } = this.windowed
       const { start, end } = windowsIn(window, pool, range)
       const { before, size, after } = partOfAxis(window, start, end).axis
       key = `${key} ${end - start} ${before} ${size} ${after}`
+      isEmpty = size <= 0
     }
     let shape = this.shapes.get(key)
-    if (!shape) this.shapes.set(key, (shape = this.newShape([range], sums)))
+    if (!shape) this.shapes.set(key, (shape = this.newShape([range], sums, isEmpty)))
     return shape
   }
 }

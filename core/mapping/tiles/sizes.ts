@@ -2,7 +2,7 @@
  * The sizes of tile that the mapper tries. They depend on the op and on the engine's fold, and never on the
  * memories, so a better memory never takes a choice away.
  */
-import { canCut, type Nest } from '../../workload/nest.ts'
+import type { Nest } from '../../workload/nest.ts'
 
 /** How an engine likes one kind of loop to be cut. */
 export interface Grain {
@@ -51,7 +51,7 @@ function sizesOf(extent: number, { size, isDivisible, quantum }: Grain): number[
 export function tilesOf(nest: Nest, loops: number[], extents: number[], grain: Grain): number[][] {
   const whole = loops.map((loop) => extents[loop])
   if (!grain.isCuttable) return [whole]
-  const cuttable = [...loops.keys()].filter((at) => whole[at] > 1 && canCut(nest, loops[at]))
+  const cuttable = [...loops.keys()].filter((at) => whole[at] > 1)
   const windowed = cuttable.filter((at) =>
     nest.first.axes.some(({ loop, window }) => window && loop === loops[at]),
   )

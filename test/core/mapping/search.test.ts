@@ -179,6 +179,23 @@ test('a buffer too small for any tile still runs, streaming, with a warning', ()
   expect(warnings).toEqual([expect.stringContaining('inputs is too small for a tile, so input streams')])
 })
 
+test('a convolution whose padding is wider than its kernel is cut into tiles that each reach its input', () => {
+  const op = {
+    op: 'conv2d',
+    height: 20,
+    width: 20,
+    channels: 4,
+    filters: 32,
+    kernel: [1, 3],
+    padding: [1, 1],
+  }
+  const design = { ...separate({ rows: 4, cols: 4 }, [300, 1024, 1024]), workload: [op] }
+  const result = simulated(design)
+  expect([result.check?.passed, result.warnings]).toEqual([true, []])
+  expect(result.ops[0].mapping?.tile.row).toBeLessThan(22)
+  expect(countedIn(result)).toEqual(countedIn(estimated(design)))
+})
+
 test('10¹⁸ products are mapped at once, and keep the memory busy for just their bytes', () => {
   const design = separate({ rows: 1, cols: 1, dataflow: 'os' }, [2, 2, 8], '0.01 B/cycle')
   const { cycles, ops } = estimated({ ...design, workload: [{ op: 'gemm', m: 1e9, n: 1e9, k: 1 }] })

@@ -1,9 +1,8 @@
 /** The channels of a DRAM, each with a controller of its own. */
-import type { Addressed, Pattern, Service } from '../../addressed.ts'
+import type { Addressed } from '../../addressed.ts'
 import { BURST_BYTES } from '../../../cost/dram/standards.ts'
 import type { Dram } from './addresses.ts'
 import { KernelChannels } from './kernel.ts'
-import { greatestDivisor } from '../../../base/divisors.ts'
 
 /** Its own cycles for each burst of a long run of addresses, with the time that refreshes take. */
 export function sustainedCycles({ standard, channels, order }: Dram): number {
@@ -22,7 +21,7 @@ export function addressedOf(dram: Dram, clockHz: number): Addressed {
       transferCycles: waitingCycles(dram) / cyclesPerCycle,
       activationsPerByte: 1 / dram.standard.rowBytes,
     },
-    predict: (pattern) => predict(dram, pattern, cyclesPerCycle),
+    predict: predictorOf(dram, cyclesPerCycle),
     open() {
       const channels = new KernelChannels(dram)
       return (bursts, isWrite, startCycle) => {
@@ -50,29 +49,36 @@ function waitingCycles({ standard: { timing } }: Dram): number {
 }
 
 /** A transfer waits for its first data, and then goes at the pace of the data bus or of its activations. */
-function predict(
-  dram: Dram,
-  { runs, runBytes, alignBytes, regions, pitchBytes }: Pattern,
-  cyclesPerCycle: number,
-): Service {
+function predictorOf(dram: Dram, cyclesPerCycle: number): Addressed['predict'] {
   const { standard, channels, order } = dram
   const { groups, banksInGroup, rowBytes, timing } = standard
   const { tRP, tRAS, tRRD_S, tFAW, tRFC, tREFI } = timing
-  // A run starts at any multiple of its alignment alike, and takes each burst that it touches.
-  const align = greatestDivisor(BURST_BYTES, Math.max(1, Math.floor(alignBytes)))
-  const bursts = (runs * (Math.ceil(runBytes / align) * align + BURST_BYTES - align)) / BURST_BYTES
-  const rowsAtOnce = order === 'interleaved' ? groups * channels : 1
+  const isInterleaved = order === 'interleaved'
+  const rowsAtOnce = isInterleaved ? groups * channels : 1
   const stripeBytes = rowsAtOnce * rowBytes
-  const stripes =
-    1 + (regions - 1) * Math.min(1, pitchBytes / stripeBytes) + (bursts * BURST_BYTES) / stripeBytes
-  const rows = Math.min(bursts, rowsAtOnce * stripes)
-  const busy = Math.min(channels, order === 'interleaved' ? bursts : rows)
   const activationCycles =
     Math.max(tRRD_S, tFAW / 4, (tRAS + tRP) / (groups * banksInGroup)) / (1 - tRFC / tREFI)
-  const streaming = Math.max(bursts * channels * sustainedCycles(dram), rows * activationCycles) / busy
-  return {
-    cycles: (waitingCycles(dram) + streaming) / cyclesPerCycle,
-    bursts,
-    activations: rows - Math.min(rows, rowsAtOnce) / 2,
+  const burstCycles = sustainedCycles(dram)
+  const waiting = waitingCycles(dram)
+  return ({ runs, runBytes, alignBytes, regions, pitchBytes }) => {
+    // A run starts at any multiple of its alignment alike, and takes each burst that it touches.
+    const align = alignmentOf(Math.max(1, Math.floor(alignBytes)))
+    const bursts = (runs * (Math.ceil(runBytes / align) * align + BURST_BYTES - align)) / BURST_BYTES
+    const stripes =
+      1 + (regions - 1) * Math.min(1, pitchBytes / stripeBytes) + (bursts * BURST_BYTES) / stripeBytes
+    const rows = Math.min(bursts, rowsAtOnce * stripes)
+    const busy = Math.min(channels, isInterleaved ? bursts : rows)
+    const streaming = Math.max(bursts * channels * burstCycles, rows * activationCycles) / busy
+    return {
+      cycles: (waiting + streaming) / cyclesPerCycle,
+      bursts,
+      activations: rows - Math.min(rows, rowsAtOnce) / 2,
+    }
   }
+}
+
+/** The greatest divisor of a burst, which is a power of two, that also divides these bytes. */
+function alignmentOf(bytes: number): number {
+  const low = bytes | BURST_BYTES
+  return low & -low
 }
