@@ -92,7 +92,7 @@ export class Bounds {
       }
     }
     this.takeOtherLevels()
-    return this.score(joules, busy, 0)
+    return this.score(joules, busy, 0) * (1 - HAIR)
   }
 
   /**
@@ -280,7 +280,7 @@ export class Bounds {
   private score(joules: number, busy: number, waits: number): number {
     const cycles = Math.max(this.cycles + waits, busy + this.tailCycles, this.floorCycles)
     const allJoules = this.joules + joules + this.fixedJoules
-    return scoreOf(this.site.goal, (cycles + this.fixedCycles) * (1 - HAIR), allJoules * (1 - HAIR))
+    return scoreOf(this.site.goal, (cycles + this.fixedCycles) * (1 - HAIR), allJoules)
   }
 }
 

@@ -53,7 +53,7 @@ export function partOf(op: Op, plan: Plan, { ranges, pack }: Call): Op {
   return { ...op, spec: op.definition.tiles?.part(op.spec, ranges, { isPlain: givesSums(plan), pack }) }
 }
 
-/** The packs worth trying: as many groups as fill a fold's terms or its columns, and halves of that down to none. */
+/** The packs worth trying: as many groups as fill a fold's terms or its columns, halves of that, and the powers of two below it. */
 export function packsOf({ nest, loopsOf }: Geometry, plan: Plan): number[] {
   const { fold } = plan.schedule.phases[0]
   const groups = loopsOf[SHARED].length === 1 ? nest.loops[loopsOf[SHARED][0]].extent : 1
@@ -63,7 +63,8 @@ export function packsOf({ nest, loopsOf }: Geometry, plan: Plan): number[] {
   )
   const fills = [fold.n / columns, fold.k / (terms * tapsOf(nest))]
   const most = fills.map((fill) => Math.max(1, Math.min(groups, Math.floor(fill))))
-  const packs = [...most, ...halvesOf(Math.max(...most)), 1]
+  const largest = Math.max(...most)
+  const packs = [...most, ...halvesOf(largest), ...halvesOf(2 ** Math.ceil(Math.log2(largest))), 1]
   return [...new Set(packs)].sort((x, y) => y - x)
 }
 

@@ -3,7 +3,7 @@
  * order. The box with the least bound is split, until it is one tiling.
  */
 import FlatQueue from 'flatqueue'
-import type { Band } from './band.ts'
+import { TILES, type Band } from './band.ts'
 import type { Blocking } from './blocking.ts'
 import { Bounds } from './bound.ts'
 import type { HoldOption } from './holds.ts'
@@ -12,6 +12,7 @@ import { forEachSharing, slotsOf, type Restriction, type Slot } from './share.ts
 import type { Site } from './site.ts'
 import { ALL_KINDS, K, KINDS, M, N, RESULT, SHARED, type Tiling } from './tiling.ts'
 import { Tiled } from './tiled.ts'
+import { HAIR } from './passage.ts'
 
 export interface Solution {
   tiling: Tiling
@@ -63,12 +64,21 @@ const NESTINGS = nestingsOf(ORDERS)
 interface Box {
   bands: Band[]
   nesting: Nesting
+  bound: number
+  /** The fewest of any tiling in it. */
+  tiles: number
 }
+
+/** Scores that differ by this share differ by rounding alone. */
+const DUST = 1e-14
 
 export class Search {
   best: Solution | undefined
   /** What a solution must beat. */
   private score: number
+  private bestTiles = Infinity
+  /** None where scores are cycles, beside which the rounding of energies is lost. */
+  private readonly dust: number
   private readonly site: Site
   private readonly limits: Limits
   private readonly slots: Slot[]
@@ -78,6 +88,7 @@ export class Search {
     const pinned = limits.order
     this.site = site
     this.score = cutoff
+    this.dust = site.goal.objective === 'latency' ? 0 : DUST
     this.limits = limits
     this.slots = slotsOf(site)
     this.nestings = pinned
@@ -101,8 +112,12 @@ export class Search {
 
     const boxes = new FlatQueue<Box>()
     const consider = (bands: Band[], nesting: Nesting): void => {
-      const bound = bounds.ofBands(bands, nesting.cutKinds, this.score)
-      if (bound <= this.score && bound < Infinity) boxes.push({ bands, nesting }, bound)
+      const bound = bounds.ofBands(bands, nesting.cutKinds, this.mostScore)
+      let tiles = 1
+      for (const { figures } of bands) tiles *= figures[TILES]
+      // Of boxes with equal bounds, the one with the fewest tiles comes first, and rules the others out.
+      if (this.mayWin(bound, tiles))
+        boxes.push({ bands, nesting, bound, tiles }, bound * (1 + DUST * Math.log2(tiles)))
     }
     const roots = blocking.roots(tiles)
     for (let cut = 0; cut <= ALL_KINDS; cut++) {
@@ -113,9 +128,9 @@ export class Search {
       if (shared && m && n && k)
         for (const nesting of this.nestings[cut]) consider([shared, m, n, k], nesting)
     }
-    while ((boxes.peekValue() ?? Infinity) <= this.score) {
-      const box = boxes.pop()
-      if (!box || (this.best && this.limits.anyWillDo)) return
+    for (let box = boxes.pop(); box && box.bound * (1 - HAIR) <= this.score; box = boxes.pop()) {
+      if (this.best && this.limits.anyWillDo) return
+      if (!this.mayWin(box.bound, box.tiles)) continue
       const { bands, nesting } = box
       const kind = kindToSplit(box)
       if (kind === undefined) this.tryBox(blocking, box, bounds)
@@ -128,21 +143,29 @@ export class Search {
     }
   }
 
-  private tryBox(blocking: Blocking, { bands, nesting }: Box, bounds: Bounds): void {
+  private get mostScore(): number {
+    return this.score * (1 + this.dust)
+  }
+
+  /** Whether a tiling with such a score and so many tiles could be better than the best, or as good and simpler. */
+  private mayWin(score: number, tiles: number): boolean {
+    if (score === Infinity || score > this.mostScore) return false
+    return tiles <= this.bestTiles || score < this.score * (1 - this.dust)
+  }
+
+  private tryBox(blocking: Blocking, { bands, nesting, tiles }: Box, bounds: Bounds): void {
     const tiled = blocking.tiled(bands, nesting.order, this.site.wordBytes)
-    if (
-      tiled.total.cycles < Infinity &&
-      bounds.ofBands(bands, nesting.cutKinds, this.score, tiled.total) <= this.score
-    )
+    if (tiled.total.cycles === Infinity) return
+    if (this.mayWin(bounds.ofBands(bands, nesting.cutKinds, this.mostScore, tiled.total), tiles))
       this.tryTiles(blocking, tiled, bounds)
   }
 
   private tryTiles({ blocks }: Blocking, tiled: Tiled, bounds?: Bounds): void {
     const { site } = this
     forEachSharing(site, this.slots, tiled, this.limits.holds, (sharing) => {
-      if (bounds && bounds.ofSharing(sharing) > this.score) return
+      if (bounds && bounds.ofSharing(sharing) > this.mostScore) return
       const prediction = predict(site, tiled, sharing.holds)
-      if (prediction.score > this.score) return
+      if (prediction.score > this.mostScore) return
       const { costs, cuts, order, holdsSums } = tiled
       const holds = sharing.holds.map((path) => path.slice())
       const tile: number[] = []
@@ -151,22 +174,27 @@ export class Search {
       const { sumsAtHome, usedBytes } = sharing
       const tiling = { pack: costs.pack, blocks, tile, order, holds, holdsSums, sumsAtHome }
       const solution = { tiling, holds, tiled, prediction, usedBytes: usedBytes.slice() }
-      if (prediction.score === this.score && !(this.best && isSimpler(solution, this.best))) return
+      const isEqual = prediction.score >= this.score * (1 - this.dust)
+      if (isEqual && !(this.best && isSimpler(solution, this.best))) return
       this.best = solution
       this.score = prediction.score
+      this.bestTiles = tilesIn(solution)
     })
   }
 }
 
+function tilesIn({ tiled }: Solution): number {
+  return tiled.cuts.reduce((all, { tiles }) => all * tiles, 1)
+}
+
 /** Decides between equals whatever the order in which they were found: fewer tiles, then less room. */
 function isSimpler(x: Solution, y: Solution): boolean {
-  const [ours, theirs] = [x, y].map(({ tiled, usedBytes, tiling }) => [
-    tiled.cuts.reduce((all, { tiles }) => all * tiles, 1),
-    ...usedBytes,
-    tiling.pack,
-    ...tiling.tile,
-    ...tiling.order,
-  ])
+  const figuresOf = (solution: Solution): number[] => {
+    const { pack, tile, order } = solution.tiling
+    return [tilesIn(solution), ...solution.usedBytes, pack, ...tile, ...order]
+  }
+  const ours = figuresOf(x)
+  const theirs = figuresOf(y)
   const at = ours.findIndex((figure, index) => figure !== theirs[index])
   return at >= 0 && ours[at] < theirs[at]
 }
