@@ -74,22 +74,28 @@ const NO_FILES: Files = { technology: noFile, workload: noFile, operand: noFile,
 const DIMENSION = integer({ help: 'A size.', min: 0, max: LIMITS.opSize })
 const REMEMBERED = 16
 
-function remember<Value>(cache: Map<string, Value>, key: string, value: Value): Value {
-  if (cache.size >= REMEMBERED && !cache.has(key)) cache.clear()
-  cache.set(key, value)
-  return value
+/** A workload, with the places in the design's text at which its problems and its ops point. */
+interface Known {
+  workload: Workload
+  places: string
 }
 
-/** Turns sources into jobs. It remembers texts and workloads, so the points of a sweep read them once. */
+/**
+ * Turns sources into jobs. It remembers the last `kept` texts and workloads, so that the points of a sweep and the
+ * edits of a design read them once.
+ */
 export class Loader {
   private readonly files: Files
   private readonly pinned: Pinned
+  private readonly kept: number
   private readonly designs = new Map<string, Design>()
-  private readonly workloads = new WeakMap<Design, Map<string, Workload>>()
+  private readonly listed = new WeakMap<Design, Map<string, Known>>()
+  private readonly named = new Map<string, Known>()
 
-  constructor(files: Files = NO_FILES, pinned: Pinned = {}) {
+  constructor(files: Files = NO_FILES, pinned: Pinned = {}, kept = REMEMBERED) {
     this.files = files
     this.pinned = pinned
+    this.kept = kept
   }
 
   /** Throws an InputError with every error that it found. */
@@ -102,7 +108,8 @@ export class Loader {
   /** `handed` are the mappings that another thread has found for the same source. */
   load(source: DesignSource, handed?: (HandedMapping | undefined)[]): Loaded {
     const key = `${source.file}\n${source.text}`
-    const parsed = this.designs.get(key) ?? remember(this.designs, key, parseDesign(source.text, source.file))
+    const parsed =
+      this.designs.get(key) ?? this.remember(this.designs, key, parseDesign(source.text, source.file))
     const design = applySettings(parsed, source.settings)
     const problems = new Problems(design.problems)
     const technology = this.pinned.technology ?? this.technologyOf(design, problems)
@@ -121,6 +128,12 @@ export class Loader {
     // Errors come first, and these would only stand in their way.
     if (job) warnOfDoubts(design, problems)
     return { design, problems: problems.list, job }
+  }
+
+  private remember<Value>(cache: Map<string, Value>, key: string, value: Value): Value {
+    if (cache.size >= this.kept && !cache.has(key)) cache.clear()
+    cache.set(key, value)
+    return value
   }
 
   private technologyOf({ fields, file }: Design, problems: Problems): Technology | undefined {
@@ -165,28 +178,30 @@ export class Loader {
         warnings: [{ file: design.file, severity: 'warning', message }],
       }
     }
-    const settings = design.opSettings.map(({ op, field, value }) => [op, field, value.value])
+    const isListed = typeof written.value === 'object'
+    const entries = ['dimensions', 'cache', ...SAMPLE_ENTRIES].map((name) => design.fields.get(name))
     const key = JSON.stringify([
-      typeof written.value === 'object' ? '' : String(written.value),
-      settings,
+      isListed ? '' : String(written.value),
+      design.opSettings.map(({ op, field, value }) => [op, field, value.value]),
       source.dimensions,
-      ['dimensions', 'cache', ...SAMPLE_ENTRIES].map((name) => design.fields.get(name)?.value),
+      entries.map((entry) => entry?.value),
       hasVectorUnit(design),
     ])
-    const known = this.workloads.get(parsed) ?? new Map<string, Workload>()
-    this.workloads.set(parsed, known)
+    const places = JSON.stringify([design.file, written.place, entries.map((entry) => entry?.place)])
+    const cache = isListed ? (this.listed.get(parsed) ?? new Map<string, Known>()) : this.named
+    if (isListed) this.listed.set(parsed, cache)
+    const known = cache.get(key) ?? cache.get(`${key} ${roomBytes}`)
+    if (known?.places === places) return known.workload
     const own = new Problems()
-    const workload =
-      known.get(key) ??
-      known.get(`${key} ${roomBytes}`) ??
-      own.attempt(
-        'workload',
-        () => written.place,
-        () => this.readWorkload(written, design, source, roomBytes, own),
-      )
+    const workload = own.attempt(
+      'workload',
+      () => written.place,
+      () => this.readWorkload(written, design, source, roomBytes, own),
+    )
     // Only a decoder is laid out for the room.
     if (workload && !own.hasErrors)
-      return remember(known, workload.decoding ? `${key} ${roomBytes}` : key, workload)
+      return this.remember(cache, workload.decoding ? `${key} ${roomBytes}` : key, { workload, places })
+        .workload
     problems.list.push(...own.list)
     return undefined
   }

@@ -10,6 +10,7 @@ import type { ComparedRuns } from '../../core/explore/ranking.ts'
 import { exportSystem } from '../../core/hardware/export.ts'
 import type { VerilogExport } from '../../core/netlist/verilog.ts'
 import { estimate } from '../../core/run/fidelities.ts'
+import { Loader } from '../../core/run/loader.ts'
 import { exportVerilog } from '../../core/run/verilog.ts'
 import type { ReportRun } from '../../core/views/report/index.ts'
 import { lower } from '../../core/workload/model/lowering.ts'
@@ -36,6 +37,17 @@ function probeOf(target: Arguments<'vcd'>['target'], root: Root): Probe {
   return held.probe
 }
 
+let live: { files: DiskFiles; loader: Loader } | undefined
+
+/** An edit of the hardware leaves the workload as it was read, unless one of its files has changed. */
+function liveLoader(root: Root): Loader {
+  if (!live || live.files.isOutdated) {
+    const files = new DiskFiles(root)
+    live = { files, loader: new Loader(files, {}, 1) }
+  }
+  return live.loader
+}
+
 function archiveOf({ files }: VerilogExport): string {
   const zipped = zipSync(Object.fromEntries(files.map(({ name, text }) => [name, strToU8(text)])))
   return Buffer.from(zipped).toString('base64')
@@ -43,7 +55,7 @@ function archiveOf({ files }: VerilogExport): string {
 
 const TASKS = {
   estimate({ source }: Arguments<'estimate'>, root: Root): Replies['estimate'] {
-    const { problems, job } = loaderFor({ root }).load(source)
+    const { problems, job } = liveLoader(root).load(source)
     return job
       ? { problems, result: estimate(job), workloadKey: workloadKeyOf(job.workload) }
       : { problems, result: null }

@@ -41,8 +41,8 @@ const RECENT_BYTES = 2 ** 25
 const libraries = new Map<string, { stamp: string; file: UsedFile; cells: CellLibrary }>()
 
 function stampOf(file: string): string {
-  const { size, mtimeMs, ctimeMs } = statSync(file)
-  return `${size} ${mtimeMs} ${ctimeMs}`
+  const stats = existsSync(file) ? statSync(file) : undefined
+  return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : 'missing'
 }
 
 /** The files that designs name, from the disk. It notes each one that it reads. */
@@ -53,10 +53,17 @@ export class DiskFiles implements Files {
   private readonly weights = new WeakMap<Network, Map<string, Uint8Array>>()
   private readonly technologies = new Map<string, Technology>()
   private readonly libertyFiles = new WeakMap<Technology, UsedFile>()
+  /** By the path of each file that was looked for. */
+  private readonly stamps = new Map<string, string>()
   private readonly root: string | undefined
 
   constructor(root?: string) {
     this.root = root
+  }
+
+  /** Whether a file has been changed, made or removed since it was first looked for. */
+  get isOutdated(): boolean {
+    return [...this.stamps].some(([file, stamp]) => stampOf(file) !== stamp)
   }
 
   technology(path: string, beside: string | undefined): Technology {
@@ -175,6 +182,7 @@ export class DiskFiles implements Files {
     for (const file of spellings) {
       if (this.root !== undefined && !isInside(EXAMPLES_FOLDER, resolve(this.root, file)))
         confine(this.root, file)
+      if (!this.stamps.has(file)) this.stamps.set(file, stampOf(file))
       if (existsSync(file)) return file
     }
     throw new Refusal(`there is no file ${spellings[0]}`)
