@@ -66,6 +66,8 @@ export interface Phase {
   fixedLoops?: number
   /** Where the engine takes the op as a product: the most of its rows, columns and terms in one fold. */
   fold?: Record<'m' | 'n' | 'k', number>
+  /** True where its work still depends on a convolution's windows, and not on the product's sizes alone. */
+  followsWindows?: boolean
   streams: Stream[]
 }
 

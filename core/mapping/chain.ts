@@ -1,6 +1,6 @@
 /** Maps one fused chain: where the rows between its ops lie, how it is cut into turns, and whether its weights wait. */
 import type { Level } from '../design/system.ts'
-import { columnLoopsOf, columnsOf, fusionsOf, lineBytes, stripsOf, type Part } from './fusion.ts'
+import { columnLoopsOf, columnsOf, fusionsOf, lineBytes, stripsOf } from './fusion.ts'
 import { levelsBehind, type Lifetime } from './lifetimes.ts'
 import type { Solver } from './solver.ts'
 import type { Mapped, Placing, Resident, Task } from './step.ts'
@@ -11,8 +11,19 @@ interface Laid {
   lines: Level[]
   placings: Placing[]
   least: number
-  /** The most promising first. */
-  trials: Trial[] | undefined
+  cuts: TurnCut[] | undefined
+}
+
+/** One way to cut a chain into turns. */
+interface TurnCut {
+  /** Those of the last op. */
+  strips: number[]
+  columns: Turns['columns'][]
+  preloads: boolean
+  /** The finest of the other cuts whose strips are each made of some of these. It bounds this one. */
+  coarser: TurnCut | undefined
+  /** Undefined until it is asked for; null where it does not fit, or is not as pinned. */
+  trial: Trial | null | undefined
 }
 
 /** A chain in turns, alone in the buffers, with a bound on the score of each op, and their sum. */
@@ -47,7 +58,7 @@ export class Chain {
         homes: [at > 0 ? lines[at - 1] : own[FIRST], own[SECOND], lines[at] ?? own[RESULT]],
         residents: [],
       }))
-      this.layings.push({ lines, placings, least: this.trialOf(placings).least, trials: undefined })
+      this.layings.push({ lines, placings, least: this.trialOf(placings).least, cuts: undefined })
     }
     this.least = Math.min(...this.layings.map(({ least }) => least))
   }
@@ -56,7 +67,7 @@ export class Chain {
   best(others: Resident[], cutoff: number): MappedChain | undefined {
     let best: MappedChain | undefined
     for (const laid of this.layings.filter(({ least }) => least < cutoff)) {
-      for (const trial of (laid.trials ??= this.trialsOf(laid))) {
+      for (const trial of this.trialsUnder(laid, best?.score ?? cutoff)) {
         const limit = best?.score ?? cutoff
         if (trial.least >= limit) break
         best = this.solve(trial, others, limit) ?? best
@@ -65,23 +76,44 @@ export class Chain {
     return best
   }
 
-  private trialsOf(laid: Laid): Trial[] {
+  /** Those that may score less than `cutoff`, the most promising first. */
+  private trialsUnder(laid: Laid, cutoff: number): Trial[] {
+    const trials: Trial[] = []
+    const hopeless = new Set<TurnCut>()
+    for (const cut of (laid.cuts ??= this.turnCuts())) {
+      if (cut.coarser && hopeless.has(cut.coarser)) {
+        hopeless.add(cut)
+        continue
+      }
+      if (cut.trial === undefined) {
+        const placings = this.inTurns(laid, cut)
+        cut.trial = placings ? this.trialOf(placings) : null
+      }
+      if (cut.trial && cut.trial.least >= cutoff) hopeless.add(cut)
+      else if (cut.trial) trials.push(cut.trial)
+    }
+    return trials.sort((x, y) => x.least - y.least)
+  }
+
+  /** Few strips first. */
+  private turnCuts(): TurnCut[] {
     const { tasks } = this
     const loops = columnLoopsOf(tasks)
     const crosswise = columnsOf(tasks, loops).map((sizes) =>
       tasks.map((_, at) => loops && sizes && { loop: loops[at], sizes }),
     )
-    const trials: Trial[] = []
+    const cuts: TurnCut[] = []
     for (const strips of stripsOf(tasks[tasks.length - 1])) {
-      const parts = fusionsOf(tasks, strips)
-      for (const isPreloaded of [true, false]) {
+      for (const preloads of [true, false]) {
         for (const columns of crosswise) {
-          const placings = this.inTurns(laid, parts, columns, isPreloaded)
-          if (placings) trials.push(this.trialOf(placings))
+          const coarser = cuts.findLast(
+            (cut) => cut.preloads === preloads && cut.columns === columns && cut.strips[0] % strips[0] === 0,
+          )
+          cuts.push({ strips, columns, preloads, coarser, trial: undefined })
         }
       }
     }
-    return trials.sort((x, y) => x.least - y.least)
+    return cuts
   }
 
   private trialOf(placings: Placing[]): Trial {
@@ -92,11 +124,10 @@ export class Chain {
   /** Undefined where it does not fit, or is not as pinned. */
   private inTurns(
     { lines, placings: bare }: Laid,
-    parts: Part[],
-    columns: Turns['columns'][],
-    preloads: boolean,
+    { strips: lastStrips, columns, preloads }: TurnCut,
   ): Placing[] | undefined {
     const { tasks } = this
+    const parts = fusionsOf(tasks, lastStrips)
     const residents: Resident[] = []
     const placings = tasks.map((task, at): Placing => {
       const { op, tiler, wordBytes } = task

@@ -30,11 +30,12 @@ function withLayout(mapped: Mapped, tensor: number, block: number): Mapped {
 export function settleLayouts(
   tasks: (Task | undefined)[],
   mappings: (Mapped | undefined)[],
-  edges: Edge[],
+  byMaker: ReadonlyMap<number, Edge[]>,
 ): (Mapped | undefined)[] {
+  if (!mappings.some((mapped) => mapped?.site.tolls.some(({ addressed }) => addressed))) return mappings
   const settled = [...mappings]
   const agreed = mappings.map((): (number | undefined)[] => [undefined, undefined, undefined])
-  for (const [maker, own] of Map.groupBy(edges, (edge) => edge.maker)) {
+  for (const [maker, own] of byMaker) {
     const readers = own.filter(({ reader, operand }) => operand === tasks[reader]?.tiler.nest.first.name)
     const parties = [
       { op: maker, tensor: RESULT },

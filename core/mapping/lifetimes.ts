@@ -22,9 +22,8 @@ export function levelsBehind({ station, routes }: Task, tensor: number): Level[]
 }
 
 /** `tasks` has nothing for an op that runs by its block's own folds, which takes the buffers to itself. */
-export function lifetimesOf(tasks: (Task | undefined)[], edges: Edge[]): Lifetime[] {
+export function lifetimesOf(tasks: (Task | undefined)[], byMaker: ReadonlyMap<number, Edge[]>): Lifetime[] {
   const lifetimes: Lifetime[] = []
-  const byMaker = Map.groupBy(edges, ({ maker }) => maker)
   for (const [maker, task] of tasks.entries()) {
     if (!task) continue
     const lifetime = task.op.final ? undefined : lifetimeOf(tasks, task, maker, byMaker.get(maker) ?? [])

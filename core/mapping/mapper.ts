@@ -4,7 +4,7 @@ import type { Problems } from '../base/reading.ts'
 import { bindingOf } from '../blocks/binding.ts'
 import type { System } from '../design/system.ts'
 import type { NumberFormat } from '../numeric/format.ts'
-import { edgesOf, type Edge } from '../workload/graph.ts'
+import { edgesByMaker, type Edge } from '../workload/graph.ts'
 import { isVectorOp } from '../workload/ops/vector/index.ts'
 import { assignOps } from './assign.ts'
 import type { Assignment } from './assignment.ts'
@@ -33,8 +33,7 @@ export function mapWorkload(
   if (problems.hasErrors) return undefined
   if (system.parallel) solver.shareAmong([...new Set(assignments.map(({ block }) => block))])
 
-  const edges = edgesOf(ops)
-  const edgesFrom = Map.groupBy(edges, ({ maker }) => maker)
+  const edgesFrom = edgesByMaker(ops)
   const formats = assignments.map((assignment, at) =>
     storedFormat(
       assignment,
@@ -61,7 +60,7 @@ export function mapWorkload(
     () =>
       handed
         ? takeOver(solver, system, tasks, handed)
-        : settleLayouts(tasks, place(solver, system, tasks, lifetimesOf(tasks, edges)), edges),
+        : settleLayouts(tasks, place(solver, system, tasks, lifetimesOf(tasks, edgesFrom)), edgesFrom),
   )
   if (!mappings) return undefined
   return assignments.map(({ op, block, plan }, at): Step => ({

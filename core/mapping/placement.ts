@@ -15,6 +15,9 @@ import { RESULT } from './tiles/tiling.ts'
 /** Of the results that are alive at once, this many are decided one by one. The rest are all kept, or none is. */
 const MOST_OPEN = 3
 
+/** A chain that would save a smaller share is left unfused. Its bound often differs from the score to beat by rounding alone. */
+const LEAST_GAIN_OF_FUSION = 1e-10
+
 type Kept = Map<Lifetime, Level>
 
 /** For each op of a move. */
@@ -48,6 +51,8 @@ class Placer {
   private readonly born: Map<number, Lifetime[]>
   /** For each op: whether it may be fused into the next. */
   private readonly linked: boolean[]
+  /** Whether any op can be placed in more ways than one. */
+  private readonly hasChoices: boolean
   private readonly crowd = new Set<Lifetime>()
   private readonly chains = new Map<string, Chain>()
   private failure: { at: number; task: Task; placing: Placing } | undefined
@@ -59,6 +64,7 @@ class Placer {
     this.byMaker = new Map(lifetimes.map((lifetime) => [lifetime.maker, lifetime]))
     this.born = Map.groupBy(lifetimes, ({ maker }) => (system.parallel ? 0 : maker))
     this.linked = tasks.map((_, maker) => this.isLinked(maker))
+    this.hasChoices = this.linked.includes(true) || lifetimes.some((one) => roomyHomesOf(one).length > 0)
     let open: Lifetime[] = []
     for (const lifetime of lifetimes) {
       open = open.filter((other) => this.outlives(other, lifetime.maker))
@@ -133,7 +139,7 @@ class Placer {
     const fixed: Kept = new Map()
     for (const lifetime of born) {
       const pinned = this.tasks[lifetime.maker]?.pin?.keep
-      const roomy = lifetime.homes.filter(({ block }) => block.hardware.capacityBytes >= lifetime.bytes)
+      const roomy = roomyHomesOf(lifetime)
       if (pinned) fixed.set(lifetime, pinned)
       else if (pinned === null || !this.system.mapping.keep) continue
       else if (!this.crowd.has(lifetime))
@@ -180,9 +186,7 @@ class Placer {
       from,
       // A pin may ask for tiles that the bound does not know of, and a lone move has no rival.
       least:
-        task.pin || this.byMaker.size === 0
-          ? 0
-          : weight * this.solver.leastScore(task, { homes, residents: [] }),
+        task.pin || !this.hasChoices ? 0 : weight * this.solver.leastScore(task, { homes, residents: [] }),
       choose: (budget) => {
         const placing = { homes, residents: this.residentsOf(kept) }
         const mapped = this.solver.solve(task, placing, budget / weight)
@@ -199,8 +203,9 @@ class Placer {
     return {
       from,
       least: weight * chain.least,
+      isDear: true,
       choose: (budget) => {
-        const best = chain.best(this.residentsOf(kept), budget / weight)
+        const best = chain.best(this.residentsOf(kept), (budget / weight) * (1 - LEAST_GAIN_OF_FUSION))
         return best && { choice: best.mapped, length: weight * best.score }
       },
     }
@@ -222,4 +227,8 @@ class Placer {
     }
     return chain
   }
+}
+
+function roomyHomesOf({ homes, bytes }: Lifetime): Level[] {
+  return homes.filter(({ block }) => block.hardware.capacityBytes >= bytes)
 }

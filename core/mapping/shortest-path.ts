@@ -7,6 +7,8 @@ export interface Move<Choice> {
   from: State<Choice>
   /** No choice for it is shorter. */
   least: number
+  /** Whether its bound is loose and its choice costly, so that the other moves should first give it a length to beat. */
+  isDear?: boolean
   /** Its best choice, if that is shorter than `budget`. */
   choose(budget: number): { choice: Choice; length: number } | undefined
 }
@@ -32,7 +34,7 @@ export class State<Choice> {
   settle(limit: number): void {
     if (this.isSettled || this.least >= limit) return
     let bar = limit
-    for (const move of this.moves.toSorted((x, y) => x.from.least + x.least - (y.from.least + y.least))) {
+    for (const move of this.moves.toSorted(byPromise)) {
       const { from } = move
       from.settle(bar - move.least)
       if (!from.isSettled || from.least + move.least >= bar) continue
@@ -52,6 +54,12 @@ export class State<Choice> {
     for (let step = this.best; step; step = step.from.best) choices.push(step.choice)
     return choices.reverse()
   }
+}
+
+function byPromise<Choice>(x: Move<Choice>, y: Move<Choice>): number {
+  return (
+    Number(x.isDear ?? false) - Number(y.isDear ?? false) || x.from.least + x.least - (y.from.least + y.least)
+  )
 }
 
 /** Settles the nearest of some states, if any can be reached. */

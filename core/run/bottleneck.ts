@@ -2,81 +2,111 @@
 import { percent, significant } from '../base/display.ts'
 import type { Bottleneck, OpResult, Result } from '../base/result.ts'
 import { countsOf } from '../blocks/schedule.ts'
-import { DATA_PORTS, type System } from '../design/system.ts'
+import { DATA_PORTS, type System, type SystemBlock } from '../design/system.ts'
+import type { Step } from '../mapping/step.ts'
 import { cyclesWith, mostGainOfRoom, reliefsOf, roomCouldBeat, type Relief } from './reliefs.ts'
 import { inParallel, type Task } from './timeline.ts'
 import type { Usage } from './usage.ts'
 
 const WELL_USED = 0.6
 
+interface Keyed extends Relief {
+  key: string
+}
+
 interface Trial extends Relief {
   /** The share of the time that it saves. */
   gain: number
 }
 
+/** What is known of some equal ops that lie alike. */
+interface Tried {
+  usage: Usage
+  /** By the key of a relief: the cycles that it saves one run of the op. */
+  saved: Map<string, number>
+  /** No relief saves more. */
+  mostSaved: number
+  bottleneck: Bottleneck | null
+}
+
 export class Bottlenecks {
   private readonly system: System
-  /** Equal ops that lie alike share their trials. */
-  private readonly saved = new Map<Usage['kin'], Map<string, number>>()
-  private readonly ofOps = new Map<Usage['kin'], Bottleneck | null>()
+  private readonly byKin = new Map<Usage['kin'], Tried>()
+  private readonly byBlock = new Map<SystemBlock, Keyed[]>()
 
   constructor(system: System) {
     this.system = system
   }
 
   ofOp(usage: Usage): Bottleneck | null {
-    const { estimate } = usage
-    if (!this.ofOps.has(usage.kin)) {
-      const { cycles } = estimate.movement
-      const mayWin = (relief: Relief, gain: number): boolean =>
-        mostGainOfRoom(usage) > gain * cycles && roomCouldBeat(usage, relief, (1 - gain) * cycles)
-      const trial = bestOf(reliefsOf(usage), mayWin, (relief) => this.savedBy(usage, relief) / cycles)
-      this.ofOps.set(
-        usage.kin,
-        cycles === 0 ? null : { ...trial, text: `${this.remedyOf(trial)} would save ${percent(trial.gain)}` },
-      )
-    }
-    return this.ofOps.get(usage.kin) ?? null
+    return this.triedOf(usage).bottleneck
   }
 
   /** `tasks` are the ops as they would run alone. */
   ofRun(usages: Usage[], tasks: Task[], ops: OpResult[], blocks: Result['blocks']): Bottleneck | null {
-    const total = (of: (usage: Usage) => number): number =>
-      usages.reduce((all, usage) => all + usage.step.op.repeat * of(usage), 0)
-    const cycles = this.system.parallel
-      ? inParallel(tasks).cycles
-      : total(({ estimate }) => estimate.movement.cycles)
+    const runs = new Map<Tried, number>()
+    let summedCycles = 0
+    for (const usage of usages) {
+      const tried = this.triedOf(usage)
+      runs.set(tried, (runs.get(tried) ?? 0) + usage.step.op.repeat)
+      summedCycles += usage.step.op.repeat * usage.estimate.movement.cycles
+    }
+    const cycles = this.system.parallel ? inParallel(tasks).cycles : summedCycles
     if (cycles === 0) return null
-    const gainOf = (relief: Relief): number => {
-      const summed = total((usage) => this.savedBy(usage, relief)) / cycles
-      if (!this.system.parallel) return summed
+    const gainOf = (relief: Keyed): number => {
+      let saved = 0
+      for (const [tried, count] of runs) saved += count * savedBy(tried, relief)
+      if (!this.system.parallel) return saved / cycles
       const relievedTasks = tasks.map((task, at) =>
-        withRelief(task, relief, usages[at].step.op.repeat * this.savedBy(usages[at], relief)),
+        withRelief(task, relief, usages[at].step.op.repeat * savedBy(this.triedOf(usages[at]), relief)),
       )
       // Where another op would then be the longest, what the ops themselves save decides.
-      return 1 - inParallel(relievedTasks).cycles / cycles + 1e-6 * summed
+      return 1 - inParallel(relievedTasks).cycles / cycles + (1e-6 * saved) / cycles
     }
-    const byBlock = new Map(usages.map((usage) => [usage.step.block, usage]))
-    const reliefs = new Map([...byBlock.values()].flatMap(reliefsOf).map((relief) => [keyOf(relief), relief]))
-    const mayWin = ({ block }: Relief, gain: number): boolean =>
-      ops.some(({ bottleneck }) => bottleneck?.kind === 'room' && bottleneck.block === block) &&
-      total(mostGainOfRoom) > gain * cycles
-    const trial = bestOf([...reliefs.values()], mayWin, gainOf)
+    const all = [...this.byBlock.values()].flat()
+    const reliefs = [...new Map(all.map((relief) => [relief.key, relief])).values()]
+    const mayWin = (room: Keyed, gain: number): boolean =>
+      ops.some(({ bottleneck }) => bottleneck?.kind === 'room' && bottleneck.block === room.block) &&
+      savesMore(runs, room, gain * cycles)
+    const roomsLast = reliefs.toSorted((x, y) => Number(x.kind === 'room') - Number(y.kind === 'room'))
+    const trial = rounded(bestOf(roomsLast, mayWin, gainOf))
     const saving = `${this.remedyOf(trial)} would save ${percent(trial.gain)} of the time`
-    return {
-      ...trial,
-      text: `${trial.block} limits the run: ${saving}. ${this.detailOf(trial, usages, ops, blocks)}`.trim(),
-    }
+    const text = `${trial.block} limits the run: ${saving}. ${this.detailOf(trial, usages, ops, blocks)}`
+    return { block: trial.block, kind: trial.kind, gain: trial.gain, text: text.trim() }
   }
 
-  private savedBy(usage: Usage, relief: Relief): number {
-    const { estimate } = usage
-    const known = this.saved.get(usage.kin) ?? new Map<string, number>()
-    this.saved.set(usage.kin, known)
-    const saved =
-      known.get(keyOf(relief)) ?? Math.max(0, estimate.movement.cycles - cyclesWith(usage, relief))
-    known.set(keyOf(relief), saved)
-    return saved
+  private triedOf(usage: Usage): Tried {
+    let tried = this.byKin.get(usage.kin)
+    if (!tried) this.byKin.set(usage.kin, (tried = this.tryOp(usage)))
+    return tried
+  }
+
+  private tryOp(usage: Usage): Tried {
+    const { cycles } = usage.estimate.movement
+    const tried: Tried = { usage, saved: new Map(), mostSaved: 0, bottleneck: null }
+    const reliefs = this.reliefsOf(usage.step)
+    if (cycles === 0) return tried
+    const rooms = reliefs.filter(({ kind }) => kind === 'room')
+    const couldWin = (some: Relief[], gain: number): boolean =>
+      mostGainOfRoom(usage) > gain * cycles && roomCouldBeat(usage, some, (1 - gain) * cycles)
+    let couldAll: boolean | undefined
+    const mayWin = (room: Relief, gain: number): boolean =>
+      (couldAll ??= couldWin(rooms, gain)) && (rooms.length === 1 || couldWin([room], gain))
+    const best = bestOf(reliefs, mayWin, (relief) => savedBy(tried, relief) / cycles)
+    const trial = rounded(best)
+    const text = `${this.remedyOf(trial)} would save ${percent(trial.gain)}`
+    tried.mostSaved = best.gain * cycles
+    tried.bottleneck = { block: trial.block, kind: trial.kind, gain: trial.gain, text }
+    return tried
+  }
+
+  private reliefsOf(step: Step): Keyed[] {
+    let reliefs = this.byBlock.get(step.block)
+    if (!reliefs) {
+      reliefs = reliefsOf(step).map(({ block, kind }) => ({ block, kind, key: `${kind} ${block}` }))
+      this.byBlock.set(step.block, reliefs)
+    }
+    return reliefs
   }
 
   private remedyOf({ block, kind }: Relief): string {
@@ -119,23 +149,49 @@ export class Bottlenecks {
   }
 }
 
-function keyOf({ block, kind }: Relief): string {
-  return `${kind} ${block}`
+function savedBy({ usage, saved }: Tried, relief: Keyed): number {
+  let cycles = saved.get(relief.key)
+  if (cycles === undefined) {
+    cycles = Math.max(0, usage.estimate.movement.cycles - cyclesWith(usage, relief))
+    saved.set(relief.key, cycles)
+  }
+  return cycles
 }
 
-/** More room means mapping again, so it is tried only where it may beat the best of the rest. */
-function bestOf(
-  reliefs: Relief[],
-  mayWin: (room: Relief, gain: number) => boolean,
-  gainOf: (relief: Relief) => number,
-): Trial {
-  let best = { ...reliefs[0], gain: -1 }
-  for (const relief of reliefs.toSorted((x, y) => Number(x.kind === 'room') - Number(y.kind === 'room'))) {
-    if (relief.kind === 'room' && !mayWin(relief, best.gain)) continue
-    const gain = gainOf(relief)
-    if (gain > best.gain) best = { ...relief, gain }
+/** Whether more room saves so many runs of some ops more than `cycles`. It maps no more of them than it must to tell. */
+function savesMore(runs: Map<Tried, number>, room: Keyed, cycles: number): boolean {
+  const hopes = [...runs].map(([tried, count]) => {
+    const most = tried.saved.get(room.key) ?? Math.min(tried.mostSaved, mostGainOfRoom(tried.usage))
+    return { tried, count, most: count * Math.max(0, most) }
+  })
+  let hope = hopes.reduce((all, { most }) => all + most, 0)
+  for (const { tried, count, most } of hopes.sort((x, y) => y.most - x.most)) {
+    if (hope <= cycles) return false
+    hope -= most - count * savedBy(tried, room)
   }
-  return { ...best, gain: Math.round(1e4 * Math.max(0, best.gain)) / 1e4 }
+  return hope > cycles
+}
+
+/** More room means mapping again, so it comes last in `reliefs`, and is tried only where it may beat the rest. */
+function bestOf(
+  reliefs: Keyed[],
+  mayWin: (room: Keyed, gain: number) => boolean,
+  gainOf: (relief: Keyed) => number,
+): Trial {
+  let best = reliefs[0]
+  let most = -1
+  for (const relief of reliefs) {
+    if (relief.kind === 'room' && !mayWin(relief, most)) continue
+    const gain = gainOf(relief)
+    if (gain <= most) continue
+    best = relief
+    most = gain
+  }
+  return { block: best.block, kind: best.kind, gain: Math.max(0, most) }
+}
+
+function rounded({ block, kind, gain }: Trial): Trial {
+  return { block, kind, gain: Math.round(1e4 * gain) / 1e4 }
 }
 
 function withRelief(task: Task, { block, kind }: Relief, saved: number): Task {

@@ -2,10 +2,12 @@
 import { countsOf, type Schedule } from '../blocks/schedule.ts'
 import type { Hierarchy } from '../mapping/folds/flows.ts'
 import { predictFolds, storing } from '../mapping/folds/predict.ts'
-import type { Mapped, Task } from '../mapping/step.ts'
+import type { Mapped, Step, Task } from '../mapping/step.ts'
 import { altered, type Goal } from '../mapping/tiles/site.ts'
 import type { Usage } from './usage.ts'
 import type { Limits, Solution } from '../mapping/tiles/search.ts'
+
+const FASTEST: Goal = { objective: 'latency', leakageJoulesPerCycle: 0, tieWeight: 0 }
 
 export interface Relief {
   block: string
@@ -13,18 +15,19 @@ export interface Relief {
   kind: 'speed' | 'bandwidth' | 'latency' | 'room'
 }
 
-/** The resources that an op uses and that have a limit. */
-export function reliefsOf({ step: { block, hierarchy } }: Usage): Relief[] {
+/** The resources that an op on a block uses and that have a limit. Those that mean more room come last. */
+export function reliefsOf({ block, hierarchy }: Step): Relief[] {
   const { levels, routes, roomBytes } = hierarchy
   const reliefs: Relief[] = [{ block: block.id, kind: 'speed' }]
+  const rooms: Relief[] = []
   for (const [at, { block: level, channel }] of levels.entries()) {
     const isBuffer = Object.values(routes).some((route) => route.slice(0, -1).includes(at))
     if (channel.bytesPerCycle < Infinity) reliefs.push({ block: level.id, kind: 'bandwidth' })
     if (channel.latencyCycles > 0) reliefs.push({ block: level.id, kind: 'latency' })
     if (isBuffer && roomBytes[at] > 0 && roomBytes[at] < Infinity)
-      reliefs.push({ block: level.id, kind: 'room' })
+      rooms.push({ block: level.id, kind: 'room' })
   }
-  return reliefs
+  return [...reliefs, ...rooms]
 }
 
 /** The most cycles that more room could save: all but the engine's own, and those of moving each word once. */
@@ -53,31 +56,30 @@ export function cyclesWith({ step, schedule, estimate }: Usage, relief: Relief):
   return predictFolds(stored, relieved(hierarchy, relief, level)).movement.cycles
 }
 
-/** Whether any mapping in twice the room could take fewer cycles than these. It is quick where none can. */
+/** Whether any mapping could take fewer cycles than these, with all these rooms doubled. It is quick where none can. */
 export function roomCouldBeat(
   { step: { task, mapped, hierarchy } }: Usage,
-  { block }: Relief,
+  rooms: Relief[],
   cycles: number,
 ): boolean {
   if (!task || !mapped) return true
-  const level = hierarchy.levels.findIndex((one) => one.block.id === block)
-  const goal: Goal = { objective: 'latency', leakageJoulesPerCycle: 0, tieWeight: 0 }
-  return (
-    inMoreRoom(task, { ...mapped, site: { ...mapped.site, goal } }, level, cycles, { anyWillDo: true }) !==
-    undefined
-  )
+  const levels = rooms.map(({ block }) => hierarchy.levels.findIndex((one) => one.block.id === block))
+  return inMoreRoom(task, mapped, levels, FASTEST, cycles, { anyWillDo: true }) !== undefined
 }
 
 function inMoreRoom(
   { tiler, station }: Task,
   { site, solution }: Mapped,
-  level: number,
+  levels: number[],
+  goal: Goal,
   cutoff: number,
   limits?: Limits,
 ): Solution | undefined {
   const { blocks, pack } = solution.tiling
-  const roomBytes = site.roomBytes.with(level, site.roomBytes[level] + station.hierarchy.roomBytes[level])
-  return tiler.search({ ...site, roomBytes }, { blocks, pack, limits }, cutoff)
+  const roomBytes = site.roomBytes.map((bytes, at) =>
+    levels.includes(at) ? bytes + station.hierarchy.roomBytes[at] : bytes,
+  )
+  return tiler.search({ ...site, roomBytes, goal }, { blocks, pack, limits }, cutoff)
 }
 
 function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number): number {
@@ -85,7 +87,7 @@ function tilesWith(task: Task, mapped: Mapped, { kind }: Relief, level: number):
   const { tiled, holds, prediction } = solution
   const { levels } = task.station.hierarchy
   if (kind === 'room')
-    return (inMoreRoom(task, mapped, level, prediction.score) ?? solution).prediction.cycles
+    return (inMoreRoom(task, mapped, [level], site.goal, prediction.score) ?? solution).prediction.cycles
   if (kind === 'latency')
     return prediction.cycles - Math.min(site.latencyCycles, levels[level].channel.latencyCycles) / 2
   if (kind === 'speed') return tiled.trafficAt(altered(site, 'speed', { engineSpeed: 2 }), holds).cycles

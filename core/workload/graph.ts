@@ -1,4 +1,5 @@
 /** The workload as a graph: which op's result each operand is. */
+import { memoiseByObject } from '../base/memoise.ts'
 import { matchName, quote, suggest } from '../base/names.ts'
 import { Refusal } from '../base/problems.ts'
 import type { Located } from '../base/source.ts'
@@ -59,3 +60,8 @@ export function edgesOf(ops: Op[]): Edge[] {
   }
   return edges
 }
+
+/** The same, by the op that makes each. The variants of a sweep share one list of ops. */
+export const edgesByMaker = memoiseByObject((ops: Op[]): ReadonlyMap<number, Edge[]> =>
+  Map.groupBy(edgesOf(ops), ({ maker }) => maker),
+)

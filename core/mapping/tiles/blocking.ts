@@ -11,7 +11,8 @@ export type Roots = [uncut: Band | undefined, cut: Band | undefined]
 
 /** A saving this small is rounding. */
 const DUST = 1e-13
-const REMEMBERED_TILINGS = 128
+const REMEMBERED_TILINGS = 256
+const HASH_MASK = 2 ** 24 - 1
 
 export class Blocking {
   readonly costs: EngineCosts
@@ -28,8 +29,9 @@ export class Blocking {
   /** Whether some cut that has been priced saves the engine work. */
   savesWork = false
   private free: Roots[] | undefined
+  private wholeBands: Band[] | undefined
   private candidates = 0
-  private readonly tilings = new Map<string, Tiled>()
+  private readonly tilings = new Map<number, Tiled>()
   private least: Work | undefined
   private readonly sample: Blocking
 
@@ -58,16 +60,23 @@ export class Blocking {
     })
   }
 
+  /** By kind: the band that leaves it whole. Undefined where the engine refuses a whole block. */
+  get uncutBands(): Band[] | undefined {
+    if (this.uncut.cycles === Infinity) return undefined
+    return (this.wholeBands ??= this.whole.map((cut, kind) => new Band([this.candidateOf(kind, cut)])))
+  }
+
   /** The tiling that bands of one member each come to. */
   tiled(bands: Band[], order: number[], wordBytes: number[]): Tiled {
-    let key = `${wordBytes[RESULT]}`
-    for (const kind of order) key += ` ${bands[kind].members[0].id}`
-    let tiled = this.tilings.get(key)
-    if (!tiled) {
-      if (this.tilings.size >= REMEMBERED_TILINGS) this.tilings.clear()
-      const cuts = bands.map(({ members }) => members[0].cut)
-      this.tilings.set(key, (tiled = new Tiled(this.costs, cuts, order, wordBytes)))
-    }
+    // Tilings that share a hash displace each other.
+    let hash = 0
+    for (const kind of order) hash = (61 * hash + bands[kind].members[0].id) & HASH_MASK
+    const known = this.tilings.get(hash)
+    if (known && isTiling(known, bands, order) && known.wordBytes[RESULT] === wordBytes[RESULT]) return known
+    if (this.tilings.size >= REMEMBERED_TILINGS) this.tilings.clear()
+    const cuts = bands.map(({ members }) => members[0].cut)
+    const tiled = new Tiled(this.costs, cuts, order, wordBytes)
+    this.tilings.set(hash, tiled)
     return tiled
   }
 
@@ -78,11 +87,13 @@ export class Blocking {
 
   private discounted(): Work {
     const { sample, uncut } = this
-    const cut = sample.roots().flatMap(([, band]) => band?.work ?? [])
+    const roots = sample.roots()
+    if (!sample.savesWork) return uncut
+    const cut = roots.flatMap(([, band]) => band?.work ?? [])
     return eachFigure((name) => {
       const whole = sample.uncut[name]
-      const savings = cut.map((work) => Math.min(0, work[name]))
-      return whole > 0 ? uncut[name] * (combined(whole, savings) / whole) : uncut[name]
+      const saved = cut.reduce((all, work) => all - Math.min(0, work[name]), 0)
+      return whole > 0 ? uncut[name] * (combined(whole, 0, saved) / whole) : uncut[name]
     })
   }
 
@@ -103,7 +114,7 @@ export class Blocking {
 
   private candidateOf(kind: number, cut: Cut): Candidate {
     const { uncut } = this
-    const work = this.costs.total(this.whole.with(kind, cut))
+    const work = cut === this.whole[kind] ? uncut : this.costs.total(this.whole.with(kind, cut))
     // A tile's share of the time lies between its share of the words and the share that it has with no other cut.
     const indexed = kind === K ? SECOND : RESULT
     const words = cut.moved[indexed]
@@ -121,4 +132,9 @@ export class Blocking {
       lastShare: Math.min(cut.last[indexed] / words, work.lastCycles / cycles) || 0,
     }
   }
+}
+
+function isTiling({ cuts, order }: Tiled, bands: Band[], wanted: number[]): boolean {
+  for (let kind = 0; kind < cuts.length; kind++) if (cuts[kind] !== bands[kind].members[0].cut) return false
+  return order === wanted
 }

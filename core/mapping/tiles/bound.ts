@@ -10,7 +10,7 @@ import { HAIR, Passage, type Charge } from './passage.ts'
 import type { Sharing } from './share.ts'
 import { scoreOf, type Site } from './site.ts'
 import { ADDEND, FIRST, K, M, N, RESULT, SECOND, SHARED, SUMS } from './tiling.ts'
-import { combined, eachFigure, type Total, type Work } from './work.ts'
+import { combined, type Total, type Work } from './work.ts'
 import { GAP_BYTES } from './layout.ts'
 
 /** Only the latest bounds are ever in use, so all share these. */
@@ -137,16 +137,13 @@ export class Bounds {
   private takeCuts(bands: Band[]): boolean {
     const { uncut, savesWork } = this.blocking
     if (!savesWork) return this.takeWork(bands, uncut)
-    const changes = bands.map(({ work }) => work)
-    return this.takeWork(
-      NO_BANDS,
-      eachFigure((name) =>
-        combined(
-          uncut[name],
-          changes.map((work) => work[name]),
-        ),
-      ),
-    )
+    return this.takeWork(NO_BANDS, {
+      cycles: leastOf(uncut.cycles, bands, band.CYCLES),
+      joules: leastOf(uncut.joules, bands, band.JOULES),
+      firstBytes: leastOf(uncut.firstBytes, bands, band.FIRST_BYTES),
+      secondBytes: leastOf(uncut.secondBytes, bands, band.SECOND_BYTES),
+      spills: leastOf(uncut.spills, bands, band.SPILLS),
+    })
   }
 
   /** Adds what the bands cost to `base`. Gives whether sums are added to. */
@@ -282,6 +279,18 @@ export class Bounds {
     const allJoules = this.joules + joules + this.fixedJoules
     return scoreOf(this.site.goal, (cycles + this.fixedCycles) * (1 - HAIR), allJoules)
   }
+}
+
+/** Of one figure of the engine's work, where some of the bands' cuts save on it. */
+function leastOf(uncut: number, bands: Band[], figure: number): number {
+  let added = 0
+  let saved = 0
+  for (let kind = 0; kind < bands.length; kind++) {
+    const change = bands[kind].figures[figure]
+    if (change < 0) saved -= change
+    else added += change
+  }
+  return combined(uncut, added, saved)
 }
 
 /** Of a tensor's different words: the share that the first tiles along a kind of loop have. */

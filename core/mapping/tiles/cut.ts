@@ -30,6 +30,8 @@ export interface Shape {
   /** Of one of them, for each loop. */
   ranges: Range[]
   sums: number
+  /** Of its pairs of a sum and a tap: those that fall on the first operand, and not on padding. */
+  reads: number
   /** Whether it lies wholly on padding, and so is no op. */
   isEmpty: boolean
 }

@@ -79,6 +79,8 @@ export class EngineCosts {
   private readonly ports: (DataPort | undefined)[]
   /** By the shapes of the four kinds. */
   private readonly known: TileCost[][][][] = []
+  /** By the number of its sums, the first shape along m that was met; for an engine that sees a product alone. */
+  private readonly rowShapes: Map<number, Shape> | undefined
   private readonly termQuantum: number
 
   constructor(pairing: Pairing, geometry: Geometry, pack: number) {
@@ -89,6 +91,8 @@ export class EngineCosts {
     this.ports = [first, second].map(
       (one) => one && bindingOf(pairing.plan.tensors, 'operand', one.name).port,
     )
+    const [phase] = pairing.plan.schedule.phases
+    this.rowShapes = phase.fold && !phase.followsWindows ? new Map() : undefined
     // A tile of sparse weights starts where a group of them does.
     const group = pairing.plan.numerics.weight?.pattern?.of ?? 1
     this.termQuantum = group / greatestDivisor(group, tapsOf(geometry.nest))
@@ -174,7 +178,26 @@ export class EngineCosts {
 
   private costOf(shared: Shape, m: Shape, n: Shape, k: Shape): TileCost {
     const row = (((this.known[shared.id] ??= [])[m.id] ??= [])[n.id] ??= [])
-    return (row[k.id] ??= this.ask([shared, m, n, k]))
+    return (row[k.id] ??= this.newCost(shared, m, n, k))
+  }
+
+  /** Tiles of a convolution that come to the same product differ only in how much of them is padding. */
+  private newCost(shared: Shape, m: Shape, n: Shape, k: Shape): TileCost {
+    if (m.isEmpty) return REFUSED
+    const like = this.rowShapes?.get(m.sums) ?? m
+    if (like === m) {
+      if (m.reads > 0) this.rowShapes?.set(m.sums, m)
+      return this.ask([shared, m, n, k])
+    }
+    const { cycles, joules, firstBytes, secondBytes, spills } = this.costOf(shared, like, n, k)
+    return {
+      cycles,
+      joules,
+      firstBytes: (firstBytes / like.reads) * m.reads,
+      secondBytes,
+      spills,
+      calls: undefined,
+    }
   }
 
   private rangesOf(shapes: Shape[]): Range[] {
@@ -195,7 +218,6 @@ export class EngineCosts {
 
   private ask(shapes: Shape[]): TileCost {
     const { nest, loopsOf } = this.geometry
-    if (shapes[M].isEmpty) return REFUSED
     const ranges = this.rangesOf(shapes)
     for (const loop of loopsOf[K])
       if (ranges[loop].end % this.termQuantum !== 0 && ranges[loop].end < nest.loops[loop].extent)

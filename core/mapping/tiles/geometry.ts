@@ -1,5 +1,5 @@
 /** What the nest of one shape of op has been cut into so far. It does not depend on the hardware. */
-import type { Nest, Range } from '../../workload/nest.ts'
+import type { Nest } from '../../workload/nest.ts'
 import {
   allTensors,
   blockOfRuns,
@@ -21,26 +21,28 @@ class Shapes {
   /** By the outer shape, then by the inner. */
   private readonly nested: Shape[][] = []
 
-  readonly add = (ranges: Range[], sums: number, isEmpty = false): Shape => ({
+  readonly add = ({ ranges, sums, reads, isEmpty }: Omit<Shape, 'id'>): Shape => ({
     id: this.count++,
     ranges,
     sums,
+    reads,
     isEmpty,
   })
 
   readonly nesting: Nesting = (outer, inner) =>
-    ((this.nested[outer.id] ??= [])[inner.id] ??= this.add(
-      outer.ranges.concat(inner.ranges),
-      outer.sums * inner.sums,
-      outer.isEmpty || inner.isEmpty,
-    ))
+    ((this.nested[outer.id] ??= [])[inner.id] ??= this.add({
+      ranges: outer.ranges.concat(inner.ranges),
+      sums: outer.sums * inner.sums,
+      reads: outer.reads * inner.reads,
+      isEmpty: outer.isEmpty || inner.isEmpty,
+    }))
 
   /** The one tile of no loops. */
   unit(words: ByTensor): Cut {
     const ones = allTensors(1)
     const run = {
       count: 1,
-      shape: this.add([], words[SUMS]),
+      shape: this.add({ ranges: [], sums: words[SUMS], reads: 1, isEmpty: false }),
       words,
       fresh: words,
       together: ones,

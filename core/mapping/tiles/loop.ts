@@ -16,7 +16,7 @@ import {
 } from './cut.ts'
 import { sizesKey, SUMS } from './tiling.ts'
 
-type NewShape = (ranges: Range[], sums: number, isEmpty: boolean) => Shape
+type NewShape = (figures: Omit<Shape, 'id'>) => Shape
 
 export class Loop {
   /** By tensor. */
@@ -137,17 +137,17 @@ export class Loop {
   }
 
   private shapeOf(range: Range, sums: number): Shape {
-    let key: string | number = range.end - range.start
-    let isEmpty = false
-    if (this.windowed?.window) {
-      const { window, pool = 1 } = this.windowed
-      const { start, end } = windowsIn(window, pool, range)
-      const { before, size, after } = partOfAxis(window, start, end).axis
-      key = `${key} ${end - start} ${before} ${size} ${after}`
-      isEmpty = size <= 0
-    }
+    const { window, pool = 1 } = this.windowed ?? {}
+    const windows = window && windowsIn(window, pool, range)
+    const axis = window && windows && partOfAxis(window, windows.start, windows.end).axis
+    const length = range.end - range.start
+    const key = axis ? `${length} ${axis.outputs} ${axis.before} ${axis.size} ${axis.after}` : length
     let shape = this.shapes.get(key)
-    if (!shape) this.shapes.set(key, (shape = this.newShape([range], sums, isEmpty)))
+    if (!shape) {
+      const reads = axis ? coverage(axis).reads : length
+      shape = this.newShape({ ranges: [range], sums, reads, isEmpty: axis !== undefined && axis.size <= 0 })
+      this.shapes.set(key, shape)
+    }
     return shape
   }
 }

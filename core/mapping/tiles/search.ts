@@ -8,9 +8,9 @@ import type { Blocking } from './blocking.ts'
 import { Bounds } from './bound.ts'
 import type { HoldOption } from './holds.ts'
 import { predict, type Prediction } from './predict.ts'
-import { forEachSharing, slotsOf, type Restriction, type Slot } from './share.ts'
+import { Sharings, type Restriction } from './share.ts'
 import type { Site } from './site.ts'
-import { ALL_KINDS, K, KINDS, M, N, RESULT, SHARED, type Tiling } from './tiling.ts'
+import { ALL_KINDS, K, KINDS, M, N, SHARED, type Tiling } from './tiling.ts'
 import { Tiled } from './tiled.ts'
 import { HAIR } from './passage.ts'
 
@@ -72,6 +72,9 @@ interface Box {
 /** Scores that differ by this share differ by rounding alone. */
 const DUST = 1e-14
 
+/** No search starts within another, so all share this. */
+const boxes = new FlatQueue<Box>()
+
 export class Search {
   best: Solution | undefined
   /** What a solution must beat. */
@@ -81,7 +84,7 @@ export class Search {
   private readonly dust: number
   private readonly site: Site
   private readonly limits: Limits
-  private readonly slots: Slot[]
+  private readonly sharings: Sharings
   private readonly nestings: Nesting[][]
 
   constructor(site: Site, cutoff: number, limits: Limits = {}) {
@@ -90,7 +93,7 @@ export class Search {
     this.score = cutoff
     this.dust = site.goal.objective === 'latency' ? 0 : DUST
     this.limits = limits
-    this.slots = slotsOf(site)
+    this.sharings = new Sharings(site, limits.holds)
     this.nestings = pinned
       ? nestingsOf(
           ORDERS.filter((order) => order.filter((kind) => pinned.includes(kind)).join() === pinned.join()),
@@ -101,24 +104,15 @@ export class Search {
   /** Looks through the tilings of one pack and one cut into blocks. */
   explore(blocking: Blocking): void {
     const { tiles } = this.limits
-    const isBuffered = this.slots.length > 0 || this.site.paths[RESULT].keptIn !== undefined
-    if (!isBuffered && !tiles) {
+    if (!this.sharings.isBuffered && !tiles) {
       if (blocking.uncut.cycles < Infinity)
         this.tryTiles(blocking, new Tiled(blocking.costs, blocking.whole, ORDERS[0], this.site.wordBytes))
       return
     }
     const bounds = new Bounds(this.site, blocking)
-    if (this.score < Infinity && !tiles && bounds.ofAny() > this.score) return
+    if (!tiles && this.isSettledUncut(blocking, bounds)) return
 
-    const boxes = new FlatQueue<Box>()
-    const consider = (bands: Band[], nesting: Nesting): void => {
-      const bound = bounds.ofBands(bands, nesting.cutKinds, this.mostScore)
-      let tiles = 1
-      for (const { figures } of bands) tiles *= figures[TILES]
-      // Of boxes with equal bounds, the one with the fewest tiles comes first, and rules the others out.
-      if (this.mayWin(bound, tiles))
-        boxes.push({ bands, nesting, bound, tiles }, bound * (1 + DUST * Math.log2(tiles)))
-    }
+    boxes.clear()
     const roots = blocking.roots(tiles)
     for (let cut = 0; cut <= ALL_KINDS; cut++) {
       const shared = roots[SHARED][(cut >> SHARED) & 1]
@@ -126,21 +120,49 @@ export class Search {
       const n = roots[N][(cut >> N) & 1]
       const k = roots[K][(cut >> K) & 1]
       if (shared && m && n && k)
-        for (const nesting of this.nestings[cut]) consider([shared, m, n, k], nesting)
+        for (const nesting of this.nestings[cut]) this.consider([shared, m, n, k], nesting, bounds)
     }
     for (let box = boxes.pop(); box && box.bound * (1 - HAIR) <= this.score; box = boxes.pop()) {
       if (this.best && this.limits.anyWillDo) return
       if (!this.mayWin(box.bound, box.tiles)) continue
-      const { bands, nesting } = box
       const kind = kindToSplit(box)
       if (kind === undefined) this.tryBox(blocking, box, bounds)
-      else
-        for (const part of bands[kind].parts()) {
-          const narrower = [bands[SHARED], bands[M], bands[N], bands[K]]
-          narrower[kind] = part
-          consider(narrower, nesting)
-        }
+      else this.split(box, kind, bounds)
     }
+  }
+
+  /** The box is used up. */
+  private split({ bands, nesting }: Box, kind: number, bounds: Bounds): void {
+    const parts = bands[kind].parts()
+    const others = [bands[SHARED], bands[M], bands[N], bands[K]]
+    others[kind] = parts[0]
+    this.consider(others, nesting, bounds)
+    bands[kind] = parts[1]
+    this.consider(bands, nesting, bounds)
+  }
+
+  private consider(bands: Band[], nesting: Nesting, bounds: Bounds): void {
+    const bound = bounds.ofBands(bands, nesting.cutKinds, this.mostScore)
+    let tiles = 1
+    for (let kind = 0; kind < bands.length; kind++) tiles *= bands[kind].figures[TILES]
+    if (!this.mayWin(bound, tiles)) return
+    // Of boxes with equal bounds, one with few tiles comes first, and rules the others out.
+    const doublings = 32 - Math.clz32(Math.min(tiles, 2 ** 31))
+    boxes.push({ bands, nesting, bound, tiles }, bound * (1 + DUST * doublings))
+  }
+
+  /** Whether there is no need to cut: no tiling can win, or one tile to a block is as good as any can be. */
+  private isSettledUncut(blocking: Blocking, bounds: Bounds): boolean {
+    const least = bounds.ofAny()
+    if (least > this.score) return true
+    const bands = blocking.uncutBands
+    if (!bands) return false
+    const [nesting] = this.nestings[0]
+    const mostScore = (least / (1 - HAIR)) * (1 + this.dust)
+    const bound = bounds.ofBands(bands, nesting.cutKinds, mostScore)
+    if (bound > mostScore) return false
+    this.tryBox(blocking, { bands, nesting, bound, tiles: blocking.count }, bounds)
+    return this.best !== undefined && this.score <= mostScore && this.bestTiles <= blocking.count
   }
 
   private get mostScore(): number {
@@ -162,7 +184,7 @@ export class Search {
 
   private tryTiles({ blocks }: Blocking, tiled: Tiled, bounds?: Bounds): void {
     const { site } = this
-    forEachSharing(site, this.slots, tiled, this.limits.holds, (sharing) => {
+    this.sharings.forEach(tiled, (sharing) => {
       if (bounds && bounds.ofSharing(sharing) > this.mostScore) return
       const prediction = predict(site, tiled, sharing.holds)
       if (prediction.score > this.mostScore) return

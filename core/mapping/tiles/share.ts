@@ -1,4 +1,5 @@
 /** The ways to share out the buffers among an op's tensors, for given tiles in a given order. */
+import { memoiseByObject } from '../../base/memoise.ts'
 import { wordsHeld } from './cut.ts'
 import { isAsGood, throughSums, type HoldOption, type Tiles } from './holds.ts'
 import type { Site } from './site.ts'
@@ -24,7 +25,7 @@ export interface Sharing {
 /** Narrows what a slot may hold, for a pinned mapping. Undefined among them stands for streaming. */
 export type Restriction = (slot: Slot, tiles: Tiles) => (HoldOption | undefined)[] | undefined
 
-export function slotsOf({ paths }: Site): Slot[] {
+const slotsOf = memoiseByObject((paths: Site['paths']): Slot[] => {
   const slots: Slot[] = []
   for (const tensor of MOVED) {
     for (const [position, level] of paths[tensor].buffers.entries()) {
@@ -33,71 +34,107 @@ export function slotsOf({ paths }: Site): Slot[] {
     }
   }
   return slots
-}
+})
 
-/** Calls `visit` with each sharing that fits and that no change within the room left would better. It is reused. */
-export function forEachSharing(
-  site: Site,
-  slots: Slot[],
-  tiles: Tiled,
-  restriction: Restriction | undefined,
-  visit: (sharing: Sharing) => void,
-): void {
-  const { roomBytes, paths } = site
-  const sharing: Sharing = {
-    holds: paths.map(({ buffers }) => buffers.map(() => undefined)),
-    sumsAtHome: undefined,
-    usedBytes: roomBytes.map(() => 0),
+/** The ways to share the buffers for some tiles: each that fits, and that no change within the room left would better. */
+export class Sharings implements Sharing {
+  readonly holds: Sharing['holds']
+  sumsAtHome: number | undefined
+  readonly usedBytes: number[]
+  private readonly slots: Slot[]
+  private readonly roomBytes: number[]
+  private readonly home: number | undefined
+  private readonly restriction: Restriction | undefined
+  /** By slot, for the tiles in hand. */
+  private readonly choices: (HoldOption | undefined)[][] = []
+
+  constructor(site: Site, restriction: Restriction | undefined) {
+    const { roomBytes, paths } = site
+    this.holds = paths.map(({ buffers }) => buffers.map(() => undefined))
+    this.usedBytes = roomBytes.map(() => 0)
+    this.slots = slotsOf(paths)
+    this.roomBytes = roomBytes
+    this.home = paths[RESULT].keptIn
+    this.restriction = restriction
   }
-  const { holds, usedBytes } = sharing
-  const choices = slots.map(
-    (slot) => restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0),
-  )
-  const home = paths[RESULT].keptIn
+
+  /** Whether any buffer has a part in the op. */
+  get isBuffered(): boolean {
+    return this.slots.length > 0 || this.home !== undefined
+  }
+
+  /** The sharing that `visit` gets holds until it returns. */
+  forEach(tiles: Tiled, visit: (sharing: Sharing) => void): void {
+    const { slots, choices } = this
+    for (let at = 0; at < slots.length; at++) {
+      const slot = slots[at]
+      choices[at] = this.restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0)
+    }
+    this.choose(0, tiles, visit)
+  }
+
+  private choose(at: number, tiles: Tiled, visit: (sharing: Sharing) => void): void {
+    const { slots, usedBytes } = this
+    if (at === slots.length) return this.finish(tiles, visit)
+    const slot = slots[at]
+    const { position, level } = slot
+    const holds = this.holds[slot.tensor]
+    const isSettled = level !== this.home && slot.isLastOfLevel
+    const options = this.choices[at]
+    const before = usedBytes[level]
+    for (let index = 0; index < options.length; index++) {
+      const option = options[index]
+      const bytes = before + (option?.roomBytes ?? 0)
+      if (bytes > this.roomBytes[level] || (option && !this.isOfUse(slot, option))) continue
+      holds[position] = option
+      usedBytes[level] = bytes
+      if (!isSettled || !this.canBeBettered(level)) this.choose(at + 1, tiles, visit)
+    }
+    usedBytes[level] = before
+    holds[position] = undefined
+  }
+
+  private finish(tiles: Tiled, visit: (sharing: Sharing) => void): void {
+    const { home, usedBytes } = this
+    this.sumsAtHome = undefined
+    if (home === undefined) return visit(this)
+    const before = usedBytes[home]
+    const isStopped = this.holds[RESULT].some(
+      (hold) => hold && (hold.across & (1 << K) || !tiles.cuts[K].isCut),
+    )
+    if (tiles.holdsSums && !isStopped) {
+      this.sumsAtHome = throughSums(tiles)
+      usedBytes[home] += wordsHeld(tiles.cuts, SUMS, this.sumsAtHome) * tiles.wordBytes[SUMS]
+    }
+    if (usedBytes[home] <= this.roomBytes[home] && !this.canBeBettered(home)) visit(this)
+    usedBytes[home] = before
+  }
 
   /** A buffer further out is of use only where it stops words that those inside it let through. */
-  const isOfUse = ({ tensor, position }: Slot, option: HoldOption): boolean =>
-    holds[tensor].every((inner, at) => at >= position || !inner || option.movedBytes < inner.movedBytes)
-  const canBeBettered = (at: number): boolean => {
-    const { tensor, position, level } = slots[at]
-    const held = holds[tensor][position]
-    const room = roomBytes[level] - usedBytes[level] + (held?.roomBytes ?? 0)
-    return choices[at].some(
-      (other) =>
-        other &&
-        other !== held &&
-        other.roomBytes <= room &&
-        (!held || isAsGood(other, held)) &&
-        isOfUse(slots[at], other),
-    )
-  }
-  const finish = (): void => {
-    const inner = holds[RESULT].filter((hold) => hold !== undefined)
-    const isStopped = inner.some(({ across }) => across & (1 << K) || !tiles.cuts[K].isCut)
-    sharing.sumsAtHome = home !== undefined && tiles.holdsSums && !isStopped ? throughSums(tiles) : undefined
-    const bytes =
-      sharing.sumsAtHome === undefined
-        ? 0
-        : wordsHeld(tiles.cuts, SUMS, sharing.sumsAtHome) * tiles.wordBytes[SUMS]
-    if (home !== undefined) usedBytes[home] += bytes
-    const fits = home === undefined || usedBytes[home] <= roomBytes[home]
-    if (fits && !slots.some((slot, at) => slot.level === home && canBeBettered(at))) visit(sharing)
-    if (home !== undefined) usedBytes[home] -= bytes
-  }
-  const choose = (at: number): void => {
-    if (at === slots.length) return finish()
-    const { tensor, position, level } = slots[at]
-    const isSettled = level !== home && slots[at].isLastOfLevel
-    for (const option of choices[at]) {
-      const bytes = option?.roomBytes ?? 0
-      if (usedBytes[level] + bytes > roomBytes[level] || (option && !isOfUse(slots[at], option))) continue
-      holds[tensor][position] = option
-      usedBytes[level] += bytes
-      if (!isSettled || !slots.some((slot, other) => slot.level === level && canBeBettered(other)))
-        choose(at + 1)
-      usedBytes[level] -= bytes
+  private isOfUse({ tensor, position }: Slot, option: HoldOption): boolean {
+    for (let at = 0; at < position; at++) {
+      const inner = this.holds[tensor][at]
+      if (inner && option.movedBytes >= inner.movedBytes) return false
     }
-    holds[tensor][position] = undefined
+    return true
   }
-  choose(0)
+
+  /** Whether some tensor could be held better in the room that a level has left. */
+  private canBeBettered(level: number): boolean {
+    const { slots } = this
+    const left = this.roomBytes[level] - this.usedBytes[level]
+    for (let at = 0; at < slots.length; at++) {
+      const slot = slots[at]
+      if (slot.level !== level) continue
+      const held = this.holds[slot.tensor][slot.position]
+      const room = left + (held?.roomBytes ?? 0)
+      const options = this.choices[at]
+      for (let index = 0; index < options.length; index++) {
+        const other = options[index]
+        if (!other || other === held || other.roomBytes > room) continue
+        if ((!held || isAsGood(other, held)) && this.isOfUse(slot, other)) return true
+      }
+    }
+    return false
+  }
 }

@@ -30,16 +30,10 @@ export function eachFigure(figure: (name: keyof Work) => number): Work {
 }
 
 /**
- * Each of `changes` is what cutting one kind of loop alone adds to the uncut work. Together they cost no less than
- * their sum. A cut may also save work, as where a short sum lets an operand stay in the engine; it is then taken to
- * save the same share of what the others add.
+ * `added` and `saved` sum up what cutting each kind of loop alone does to the uncut work. Together the cuts cost no
+ * less than their sum. One that saves work, as where a short sum lets an operand stay in the engine, is taken to save
+ * the same share of what the others add.
  */
-export function combined(uncut: number, changes: number[]): number {
-  let added = uncut
-  let saved = 0
-  for (const change of changes) {
-    if (change < 0) saved -= change
-    else added += change
-  }
-  return saved > 0 ? added * Math.max(0, 1 - saved / uncut) : added
+export function combined(uncut: number, added: number, saved: number): number {
+  return saved > 0 ? (uncut + added) * Math.max(0, 1 - saved / uncut) : uncut + added
 }

@@ -110,6 +110,7 @@ function phaseOf(array: DerivedArray, lowering: Lowering, { numerics, stages }: 
   Object.assign(a, inputWords(array, lowering))
   b.words = wordsOf(lowering, 'b')
   c.words = wordsOf(lowering, 'c')
+  phase.followsWindows = true
   if (!rowLoop && product.convolution) {
     const taps = cuts.tapRow.extent * cuts.tapCol.extent
     phase.fold = {
