@@ -1,6 +1,6 @@
 /** Hands the tiles of an op to its engine, which steps each as an op of its own. */
 import type { Warning } from '../../base/flags.ts'
-import type { Stats } from '../../base/result.ts'
+import type { DataPort, Stats } from '../../base/result.ts'
 import type { Plan } from '../../blocks/block.ts'
 import { addScaled, zeroCounts, type Counts } from '../../blocks/schedule.ts'
 import { planOn } from '../../mapping/assign.ts'
@@ -24,6 +24,14 @@ export interface Worked {
   made: Boxed
 }
 
+/** The plan for the calls of one shape, and what its schedule says of the words that the machine counts. */
+interface Part {
+  plan: Plan
+  /** For each operand that passes a port. The machine counts padding among its words. */
+  operands: { operand: number; port: DataPort; paddingWords: number; wordBytes: number }[]
+  sumsRead: number
+}
+
 export class TileEngine {
   readonly counts: Counts = zeroCounts()
   readonly stats: Stats = {}
@@ -33,7 +41,10 @@ export class TileEngine {
   private readonly pack: number
   private readonly clockHz: number
   private readonly step: Stepper
+  /** The loops along which tiles of one size differ, by their padding. */
+  private readonly isWindowed: boolean[]
   private readonly plans = new Map<string, Plan>()
+  private readonly parts = new Map<string, Part>()
 
   constructor(task: Task, given: NestTensor, pack: number, clockHz: number, step: Stepper) {
     this.task = task
@@ -41,36 +52,29 @@ export class TileEngine {
     this.pack = pack
     this.clockHz = clockHz
     this.step = step
+    const { loops, first } = task.tiler.nest
+    this.isWindowed = loops.map((_, at) => first.axes.some(({ loop, window }) => loop === at && window))
   }
 
   run(ranges: Range[], operandsOf: (ranges: Range[]) => Tensors): Worked {
-    const { tiler, ports, plan: whole } = this.task
+    const { tiler, plan: whole } = this.task
     const { second, sums, result } = tiler.nest
     const calls = callsOf(ranges, tiler.geometry.loopsOf[SHARED][0], this.pack)
     const box = boxOf(this.given, ranges)
     const joined = calls.length > 1 ? emptyBox(whole.numerics.accumulator, box) : undefined
     const worked = { cycles: 0, operandBytes: [0, 0], spills: 0 }
     const outputs = calls.map((call): Boxed => {
-      const plan = this.planOf(call)
+      const part = this.partFor(call)
       const operands = operandsOf(call.ranges)
       if (second && call.pack > 1)
         operands[second.name] = blockDiagonal(dense(operands, second.name), call.pack)
-      const { counts, outcome } = this.step(plan, operands)
+      const { counts, outcome } = this.step(part.plan, operands)
       this.note({ ...counts, macs: counts.macs / call.pack }, outcome)
       worked.cycles += counts.cycles
-      // The machine counts padding among its words, and only the schedule says how much of them it is.
-      const streams = plan.schedule.phases
-        .flatMap((phase) => phase.streams)
-        .filter(({ besidePort }) => !besidePort)
-      for (const operand of [FIRST, SECOND]) {
-        const port = ports[operand]
-        const own = streams.filter((stream) => stream.port === port)
-        if (!port || own.length === 0) continue
-        const words = own.reduce((left, { paddingWords = 0 }) => left - paddingWords, counts.words[port])
-        worked.operandBytes[operand] += (words * own[0].bits) / 8 / (operand === SECOND ? call.pack : 1)
-      }
-      const reads = streams.filter(({ port, access }) => port === 'c' && access === 'read')
-      const written = reads.reduce((left, { words }) => left - words, counts.words.c)
+      for (const { operand, port, paddingWords, wordBytes } of part.operands)
+        worked.operandBytes[operand] +=
+          ((counts.words[port] - paddingWords) * wordBytes) / (operand === SECOND ? call.pack : 1)
+      const written = counts.words.c - part.sumsRead
       const ownSums = volumeOf(boxOf(sums, call.ranges))
       worked.spills += (Math.ceil(written / ownSums) - 1) * ownSums
       const made = { box: boxOf(this.given, call.ranges), data: dense(outcome.outputs, result.name).data }
@@ -78,6 +82,16 @@ export class TileEngine {
       return made
     })
     return { ...worked, made: joined ?? outputs[0] }
+  }
+
+  private partFor(call: Call): Part {
+    const key = call.ranges.reduce(
+      (text, { start, end }, loop) => `${text} ${this.isWindowed[loop] ? start : 0} ${end - start}`,
+      `${call.pack}`,
+    )
+    const part = this.parts.get(key) ?? describe(this.planOf(call), this.task.ports)
+    this.parts.set(key, part)
+    return part
   }
 
   private planOf(call: Call): Plan {
@@ -98,6 +112,19 @@ export class TileEngine {
     }
     if (this.warnings.length === 0) this.warnings.push(...warnings)
   }
+}
+
+function describe(plan: Plan, ports: Task['ports']): Part {
+  const streams = plan.schedule.phases.flatMap((phase) => phase.streams).filter(({ besidePort }) => !besidePort)
+  const operands = [FIRST, SECOND].flatMap((operand) => {
+    const port = ports[operand]
+    const own = streams.filter((stream) => stream.port === port)
+    if (!port || own.length === 0) return []
+    const paddingWords = own.reduce((all, stream) => all + (stream.paddingWords ?? 0), 0)
+    return { operand, port, paddingWords, wordBytes: own[0].bits / 8 }
+  })
+  const reads = streams.filter(({ port, access }) => port === 'c' && access === 'read')
+  return { plan, operands, sumsRead: reads.reduce((all, { words }) => all + words, 0) }
 }
 
 /** Weights of [group][filter][…] in packs of groups: each filter has zeros for the other groups of its pack. */

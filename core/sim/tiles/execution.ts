@@ -3,11 +3,11 @@ import { storedBits } from '../../numeric/format.ts'
 import { RunFailure } from '../../base/problems.ts'
 import { productOutcome } from '../../blocks/kit/product/data.ts'
 import { productOf } from '../../blocks/kit/product/product.ts'
+import { bankAdder } from '../../blocks/kit/simd/adding.ts'
 import type { Counts } from '../../blocks/schedule.ts'
 import type { Mapped, Step, Task } from '../../mapping/step.ts'
 import { givesSums } from '../../mapping/tiles/engine-costs.ts'
 import { FIRST, K, loopsByKind, M, MOVED, RESULT, SECOND } from '../../mapping/tiles/tiling.ts'
-import { arithmeticFor } from '../../numeric/multiply-add.ts'
 import { tensor, type Tensor } from '../../numeric/tensor.ts'
 import { bindingOf } from '../../blocks/binding.ts'
 import { boxOf, wholeRanges, type Range } from '../../workload/nest.ts'
@@ -52,7 +52,7 @@ export class Execution {
     const { nest } = tiler
     const { tiling } = mapped.solution
     const byKind = loopsByKind(nest)
-    const kindOf = nest.loops.map((_, loop) => byKind.findIndex((loops) => loops.includes(loop)))
+    const loops = nest.loops.map(({ extent }, loop) => ({ extent, kind: byKind.findIndex((own) => own.includes(loop)) }))
     const rooms = new Rooms(hierarchy, mapped.residents, bench.timeline, bench.recorder)
     this.task = task
     this.mapped = mapped
@@ -61,7 +61,7 @@ export class Execution {
     this.ways = MOVED.map((moved) => wayOf(task, mapped, moved))
     this.operands = [[nest.first], [nest.second, nest.addend]].map((tensors, at) =>
       tensors.flatMap((one) =>
-        one ? [new Operand(one, dense(given, one.name), this.ways[at].stops, kindOf, rooms)] : [],
+        one ? [new Operand(one, dense(given, one.name), this.ways[at].stops, loops, rooms)] : [],
       ),
     )
     const { format } = bindingOf(plan.tensors, 'output', nest.result.name)
@@ -79,7 +79,7 @@ export class Execution {
     this.sums = new Sums(
       { nest, given: output, whole: this.whole, widths },
       { way: this.ways[RESULT], keptIn: mapped.site.paths[RESULT].keptIn, rooms },
-      () => arithmeticFor(plan.numerics).add,
+      () => bankAdder(plan.numerics),
     )
     this.addresses = new Addresses(task, mapped, bench.bases)
     this.engine = new TileEngine(task, output, tiling.pack, bench.clockHz, bench.step)

@@ -3,17 +3,24 @@ import { storedBits } from '../../numeric/format.ts'
 import { RunFailure } from '../../base/problems.ts'
 import type { Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type NestTensor, type Range } from '../../workload/nest.ts'
-import { copyWords, emptyBox, isSameBox, placesIn, wholeBox, type Boxed } from './boxes.ts'
+import { copyWords, emptyBox, isSameBox, lengthOf, markWords, placesIn, tileKey, wholeBox, wordsIn, type Boxed } from './boxes.ts'
 import type { Tile } from './program.ts'
 import type { Rooms } from './rooms.ts'
 import type { Stop } from './way.ts'
 
 /** What a buffer holds of the operand while the loops that it is held across go round. */
 interface Region extends Boxed {
-  isThere: Uint8Array
+  /** For each word. A region of one tile needs none, since it has all of its words or none. */
+  isThere: Uint8Array | undefined
   bytes: number
   /** By tile: the cycle in which its last word arrived. */
-  arrivals: Map<string, number>
+  arrivals: Map<number, number>
+}
+
+/** A loop of the nest, with its kind. */
+interface Loop {
+  extent: number
+  kind: number
 }
 
 export class Operand {
@@ -23,24 +30,24 @@ export class Operand {
   private readonly source: Tensor
   private readonly home: Boxed
   private readonly stops: Stop[]
-  private readonly kindOf: number[]
+  private readonly loops: Loop[]
   private readonly rooms: Rooms
   /** For each stop. */
-  private readonly regions: Map<string, Region>[]
+  private readonly regions: Map<number, Region>[]
 
-  constructor(tensor: NestTensor, source: Tensor, stops: Stop[], kindOf: number[], rooms: Rooms) {
+  constructor(tensor: NestTensor, source: Tensor, stops: Stop[], loops: Loop[], rooms: Rooms) {
     this.name = tensor.name
     this.wordBytes = storedBits(source.format) / 8
     this.tensor = tensor
     this.source = source
     this.home = wholeBox(tensor, source.data)
     this.stops = stops
-    this.kindOf = kindOf
+    this.loops = loops
     this.rooms = rooms
     this.regions = stops.map(() => new Map())
   }
 
-  /** Copies what each stop lacks of a tile from the one behind it, and gives the bytes that each took. */
+  /** Brings a tile to each stop from the one behind it, and gives the bytes that each lacked. */
   fetch(tile: Tile): number[] {
     const bytes = this.stops.map(() => 0)
     if (bytes.length === 0 || this.regionAt(0, tile).arrivals.has(this.keyOf(tile))) return bytes
@@ -48,7 +55,10 @@ export class Operand {
     let behind = this.home
     for (let stop = this.stops.length - 1; stop >= 0; stop--) {
       const region = this.regionAt(stop, tile)
-      bytes[stop] = copyWords(places, behind, region, region.isThere) * this.wordBytes
+      const { box, isThere } = region
+      const lacking = isThere ? markWords(places, box, isThere) : region.bytes > 0 ? 0 : wordsIn(places)
+      if (lacking > 0) copyWords(places, behind, region)
+      bytes[stop] = lacking * this.wordBytes
       region.bytes += bytes[stop]
       this.rooms.take(this.stops[stop].level, this.name, bytes[stop])
       behind = region
@@ -79,23 +89,26 @@ export class Operand {
     const { format } = this.source
     const part = isSameBox(box, from.box) ? from : emptyBox(format, box)
     if (part !== from) copyWords(placesIn(this.tensor, ranges), from, part)
-    return { kind: 'dense', format, shape: box.map(({ start, end }) => end - start), data: part.data }
+    return { kind: 'dense', format, shape: box.map(lengthOf), data: part.data }
   }
 
   release(tile: Tile): void {
     this.free(0, this.regionKey(0, tile))
   }
 
-  private keyOf({ ranges }: Tile): string {
-    return this.tensor.axes.map(({ loop }) => (loop === undefined ? '' : ranges[loop].start)).join()
+  private keyOf({ ranges }: Tile): number {
+    return tileKey(this.tensor, ranges)
   }
 
   private isHeldAcross(stop: number, loop: number): boolean {
-    return (this.stops[stop].across & (1 << this.kindOf[loop])) !== 0
+    return (this.stops[stop].across & (1 << this.loops[loop].kind)) !== 0
   }
 
-  private regionKey(stop: number, { ranges, block }: Tile): string {
-    return ranges.map((range, loop) => (this.isHeldAcross(stop, loop) ? block[loop] : range).start).join()
+  private regionKey(stop: number, { ranges, block }: Tile): number {
+    let key = 0
+    for (let loop = 0; loop < ranges.length; loop++)
+      key = key * this.loops[loop].extent + (this.isHeldAcross(stop, loop) ? block : ranges)[loop].start
+    return key
   }
 
   private regionAt(stop: number, tile: Tile): Region {
@@ -108,13 +121,16 @@ export class Operand {
         this.isHeldAcross(stop, loop) ? tile.block[loop] : range,
       )
       const { box, data } = emptyBox(this.source.format, boxOf(this.tensor, ranges))
-      region = { box, data, isThere: new Uint8Array(data.length), bytes: 0, arrivals: new Map() }
+      const isOneTile = this.tensor.axes.every(
+        ({ loop }) => loop === undefined || lengthOf(ranges[loop]) === lengthOf(tile.ranges[loop]),
+      )
+      region = { box, data, isThere: isOneTile ? undefined : new Uint8Array(data.length), bytes: 0, arrivals: new Map() }
       this.regions[stop].set(key, region)
     }
     return region
   }
 
-  private free(stop: number, key: string): void {
+  private free(stop: number, key: number): void {
     this.rooms.take(this.stops[stop].level, this.name, -(this.regions[stop].get(key)?.bytes ?? 0))
     this.regions[stop].delete(key)
   }

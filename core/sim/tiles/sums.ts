@@ -1,11 +1,10 @@
 /** The results on their way out, and unfinished sums on their way out and back. */
 import { RunFailure } from '../../base/problems.ts'
 import { K } from '../../mapping/tiles/tiling.ts'
-import type { Arithmetic } from '../../numeric/arithmetic.ts'
 import type { Store, Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type Nest, type NestTensor } from '../../workload/nest.ts'
 import type { Move } from '../timeline.ts'
-import { copyWords, placesIn, volumeOf, wholeBox, type Boxed } from './boxes.ts'
+import { copyWords, placesIn, tileKey, volumeOf, wholeBox, type Boxed } from './boxes.ts'
 import type { Tile } from './program.ts'
 import type { Rooms } from './rooms.ts'
 import { along, hopsTo, type Way } from './way.ts'
@@ -16,6 +15,8 @@ interface Piece extends Boxed {
   bytes: number
   arrival: number
 }
+
+type Adder = (sums: Store, more: Store) => void
 
 export interface Widths {
   sumBytes: number
@@ -31,19 +32,19 @@ export class Sums {
   private readonly home: Boxed
   private readonly way: Way
   private readonly widths: Widths
-  private readonly add: () => Arithmetic['add']
-  private adder: Arithmetic['add'] | undefined
+  private readonly add: () => Adder
+  private adder: Adder | undefined
   private readonly rooms: Rooms
   /** The home's level where that is a buffer, in which unfinished sums take room. */
   private readonly keptIn: number | undefined
   /** The stop at which unfinished sums wait: the first that holds them across k, or else the home. */
   private readonly waitsAt: number
-  private readonly pieces = new Map<string, Piece>()
+  private readonly pieces = new Map<number, Piece>()
 
   constructor(
     shapes: { nest: Nest; given: NestTensor; whole: Tensor; widths: Widths },
     place: { way: Way; keptIn: number | undefined; rooms: Rooms },
-    add: () => Arithmetic['add'],
+    add: () => Adder,
   ) {
     this.nest = shapes.nest
     this.given = shapes.given
@@ -97,7 +98,8 @@ export class Sums {
     const piece = this.pieces.get(key)
     if (piece?.stop !== 0 || piece.arrival > now * (1 + 1e-12))
       throw new RunFailure(`in cycle ${Math.floor(now)} the engine adds to sums that have not come back`)
-    addInto(piece.data, made.data, (this.adder ??= this.add()))
+    this.adder ??= this.add()
+    this.adder(piece.data, made.data)
   }
 
   store(tile: Tile): Move[] {
@@ -115,8 +117,8 @@ export class Sums {
     return along(way, hopsTo(way, 0), way.route.length, this.resultBytes(tile), false)
   }
 
-  private keyOf({ ranges }: Tile): string {
-    return this.nest.result.axes.map(({ loop }) => (loop === undefined ? '' : ranges[loop].start)).join()
+  private keyOf({ ranges }: Tile): number {
+    return tileKey(this.nest.result, ranges)
   }
 
   private lay(piece: Piece, stop: number, tile: Tile): void {
@@ -132,8 +134,4 @@ export class Sums {
     if (level !== undefined) this.rooms.take(level, this.nest.result.name, bytes - piece.bytes)
     piece.bytes = bytes
   }
-}
-
-function addInto(sums: Store, more: Store, add: Arithmetic['add']): void {
-  for (let at = 0; at < sums.length; at++) sums[at] = add(sums[at], more[at])
 }

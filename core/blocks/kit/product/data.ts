@@ -1,5 +1,6 @@
 import type { DataPort } from '../../../base/result.ts'
 import type { Numerics } from '../../../numeric/arithmetic.ts'
+import { LineCopier } from '../../../numeric/lines.ts'
 import { arithmeticFor } from '../../../numeric/multiply-add.ts'
 import { allocate, tensor, type Store, type Tensor } from '../../../numeric/tensor.ts'
 import { dense, type Outcome, type Tensors } from '../../../workload/op.ts'
@@ -141,22 +142,21 @@ function table(sizes: number[], strides: number[]): Int32Array {
   return addresses
 }
 
-/** A call of `set` takes as long as copying this many values one by one. */
-const SHORT_ROW = 64
-
 function padded(spec: ConvSpec, input: Tensor): Store {
   const { batch, channels, rows, cols } = spec
   const { width, plane } = planeOf(spec)
   const source = input.data
   if (plane === rows.size * cols.size) return source
   const data = allocate(input.format, batch * channels * plane)
-  for (let map = 0; map < batch * channels; map++) {
-    for (let row = 0; row < rows.size; row++) {
-      const from = (map * rows.size + row) * cols.size
-      const to = map * plane + (rows.before + row) * width + cols.before
-      if (cols.size > SHORT_ROW) data.set(source.subarray(from, from + cols.size), to)
-      else for (let col = 0; col < cols.size; col++) data[to + col] = source[from + col]
-    }
-  }
+  const copier = new LineCopier(source, data)
+  for (let map = 0; map < batch * channels; map++)
+    copier.copy({
+      count: rows.size,
+      length: cols.size,
+      from: map * rows.size * cols.size,
+      fromStride: cols.size,
+      to: map * plane + rows.before * width + cols.before,
+      toStride: width,
+    })
   return data
 }
