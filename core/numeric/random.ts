@@ -24,6 +24,20 @@ export class Random {
     return result >>> 0
   }
 
+  /** The next draws of `bits`, with the state in local variables, which is several times as fast. */
+  fill(words: Int32Array): void {
+    let { a, b, c, counter } = this
+    for (let at = 0; at < words.length; at++) {
+      const result = (((a + b) | 0) + counter) | 0
+      counter = (counter + 1) | 0
+      a = b ^ (b >>> 9)
+      b = (c + (c << 3)) | 0
+      c = (((c << 21) | (c >>> 11)) + result) | 0
+      words[at] = result
+    }
+    Object.assign(this, { a, b, c, counter })
+  }
+
   /** Uniform in [0, 1), with 53 random bits. */
   fraction(): number {
     return ((this.bits() >>> 5) * 2 ** 26 + (this.bits() >>> 6)) / 2 ** 53

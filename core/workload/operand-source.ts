@@ -232,8 +232,8 @@ function fillWholeFormat(format: IntegerFormat, data: Tensor['data'], random: Ra
   let filled = 0
   if (format.bits === 8 || format.bits === 16) {
     // Every bit pattern is a value, so one draw serves several.
-    const words = new Uint32Array(data.buffer, 0, data.byteLength >>> 2)
-    for (let i = 0; i < words.length; i++) words[i] = random.bits()
+    const words = new Int32Array(data.buffer, 0, data.byteLength >>> 2)
+    random.fill(words)
     filled = (words.length * 32) / format.bits
   }
   const spare = 32 - format.bits

@@ -117,11 +117,11 @@ test('operands whose products are subnormal are flushed, as the default block-ar
 })
 
 describe.each([true, false])(
-  "sweeps, where the processor's fused multiply-add is allowed: %s",
+  "sweeps and cascades, where the processor's fused multiply-add is allowed: %s",
   (isNative) => {
     const COUNT = 2 ** 14
     const runtime = new Runtime(isNative)
-    runtime.memory.grow(8)
+    runtime.memory.grow(9)
 
     /** Any bits at all; or a few bits near 1, so that sums cancel and lie halfway. */
     function draw(format: NumberFormat, random: Random, isFactor: boolean, isWild: boolean) {
@@ -146,6 +146,10 @@ describe.each([true, false])(
       ['int16', 'int32', { overflow: 'saturate' }],
       ['q4.4', 'q8.4', { overflow: 'saturate' }],
       ['int24', 'int49'],
+      ['int16', 'int34'],
+      ['fp8-e4m3', 'fp16', { fused: true }],
+      ['fp8-e5m2', 'bf16', { fused: true }],
+      ['fp8-e4m3', 'fp8-e4m3', { fused: true, weight: parseFormat('int16') }],
       ...['fp8-e4m3', 'fp8-e5m2', 'fp16', 'bf16', 'fp32', 'fp64'].flatMap((name) =>
         [false, true].map((fused) => [name, name, { fused }] as const),
       ),
@@ -160,7 +164,7 @@ describe.each([true, false])(
         // Rare in the second half, since one such value sends its neighbours the careful way too.
         const isWild = () => random.bits() % (at < COUNT / 2 ? 4 : 64) === 0
         x[at] = draw(numerics.input, random, true, isWild())
-        y[at] = draw(numerics.input, random, true, isWild())
+        y[at] = draw(numerics.weight ?? numerics.input, random, true, isWild())
         from[at] = draw(numerics.accumulator, random, false, isWild())
       }
       const { multiplyAdd, add } = arithmeticFor(numerics)
@@ -178,6 +182,33 @@ describe.each([true, false])(
       const added = Array.from(from, (addend, at) => add(to[at], addend))
       unit.add(to.byteOffset, from.byteOffset, COUNT)
       expect(wrong(added).slice(0, 3)).toEqual([])
+
+      // Strips of 6 rows, whose elements hold some of y and `from`, for 8 clocks of x. What leaves goes to `to`.
+      const wordBytes = x.BYTES_PER_ELEMENT
+      const lanes = 16 / wordBytes
+      const stripRow = 64 / wordBytes
+      const held = new variant.factor(buffer, 32 * COUNT, 6 * stripRow)
+      const sums = new variant.sum(buffer, 32 * COUNT + 32, 6 * stripRow)
+      unit.setStrips(6, 16 * wordBytes, 16)
+      const left: unknown[] = []
+      const expected: unknown[] = []
+      for (let start = 0; start + 96 < COUNT; start += 96) {
+        for (let row = 0; row < 6; row++) {
+          held.set(y.subarray(start + row * lanes, start + (row + 1) * lanes), row * stripRow)
+          sums.set(from.subarray(start + row * lanes, start + (row + 1) * lanes), row * stripRow)
+        }
+        unit.cascade(held.byteOffset, x.byteOffset + (start + 7) * wordBytes, to.byteOffset, 8)
+        left.push(...Array.from(to.subarray(0, 8 * lanes), plain))
+        let state = Array.from(from.subarray(start, start + 6 * lanes))
+        for (let clock = 0; clock < 8; clock++) {
+          state = state.map((_, at) => {
+            const passing = x[start + 16 * Math.floor(at / lanes) + 7 - clock + (at % lanes)]
+            return multiplyAdd(passing, y[start + at], state[at - lanes] ?? 0)
+          })
+          expected.push(...state.slice(-lanes).map(plain))
+        }
+      }
+      expect(left.findIndex((value, at) => !Object.is(value, expected[at]))).toBe(-1)
     })
   },
 )

@@ -115,7 +115,9 @@ export class TileEngine {
 }
 
 function describe(plan: Plan, ports: Task['ports']): Part {
-  const streams = plan.schedule.phases.flatMap((phase) => phase.streams).filter(({ besidePort }) => !besidePort)
+  const streams = plan.schedule.phases
+    .flatMap((phase) => phase.streams)
+    .filter(({ besidePort }) => !besidePort)
   const operands = [FIRST, SECOND].flatMap((operand) => {
     const port = ports[operand]
     const own = streams.filter((stream) => stream.port === port)

@@ -52,7 +52,10 @@ export class Execution {
     const { nest } = tiler
     const { tiling } = mapped.solution
     const byKind = loopsByKind(nest)
-    const loops = nest.loops.map(({ extent }, loop) => ({ extent, kind: byKind.findIndex((own) => own.includes(loop)) }))
+    const loops = nest.loops.map(({ extent }, loop) => ({
+      extent,
+      kind: byKind.findIndex((own) => own.includes(loop)),
+    }))
     const rooms = new Rooms(hierarchy, mapped.residents, bench.timeline, bench.recorder)
     this.task = task
     this.mapped = mapped

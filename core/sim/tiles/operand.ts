@@ -3,7 +3,18 @@ import { storedBits } from '../../numeric/format.ts'
 import { RunFailure } from '../../base/problems.ts'
 import type { Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type NestTensor, type Range } from '../../workload/nest.ts'
-import { copyWords, emptyBox, isSameBox, lengthOf, markWords, placesIn, tileKey, wholeBox, wordsIn, type Boxed } from './boxes.ts'
+import {
+  copyWords,
+  emptyBox,
+  isSameBox,
+  lengthOf,
+  markWords,
+  placesIn,
+  tileKey,
+  wholeBox,
+  wordsIn,
+  type Boxed,
+} from './boxes.ts'
 import type { Tile } from './program.ts'
 import type { Rooms } from './rooms.ts'
 import type { Stop } from './way.ts'
@@ -124,7 +135,13 @@ export class Operand {
       const isOneTile = this.tensor.axes.every(
         ({ loop }) => loop === undefined || lengthOf(ranges[loop]) === lengthOf(tile.ranges[loop]),
       )
-      region = { box, data, isThere: isOneTile ? undefined : new Uint8Array(data.length), bytes: 0, arrivals: new Map() }
+      region = {
+        box,
+        data,
+        isThere: isOneTile ? undefined : new Uint8Array(data.length),
+        bytes: 0,
+        arrivals: new Map(),
+      }
       this.regions[stop].set(key, region)
     }
     return region

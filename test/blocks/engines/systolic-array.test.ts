@@ -64,6 +64,7 @@ describe('the SIMD kernel', () => {
     ...['fp16', 'bf16', 'fp8-e4m3', 'fp8-e5m2'].flatMap((input) =>
       [false, true].map((fused) => ({ type: 'float-mac', input, accumulator: input, fused })),
     ),
+    { type: 'float-mac', input: 'fp8-e4m3', accumulator: 'fp16' },
     { type: 'float-mac', input: 'fp16', weight: 'int4' },
     { type: 'float-mac', input: 'bf16', accumulator: 'fp32', fused: false },
     { type: 'float-mac', input: 'bf16', accumulator: 'fp32', fused: true },
@@ -75,7 +76,7 @@ describe('the SIMD kernel', () => {
   ])('holds the same registers as the TypeScript machine, cycle by cycle: %j', async (unit) => {
     const shapes = fc.record({
       rows: size(9),
-      cols: fc.oneof(size(9), fc.constantFrom(4, 8)),
+      cols: fc.oneof(size(9), fc.constantFrom(4, 8, 16, 19)),
       dataflow: fc.constantFrom(...DATAFLOWS),
       overlap: fc.boolean(),
       stages: fc.constantFrom(1, 1, 2, 3),
@@ -85,7 +86,7 @@ describe('the SIMD kernel', () => {
     const heights = fc.oneof(size(12), fc.integer({ min: 64, max: 75 }))
     const strides = fc.oneof(size(5), size(40))
     await fc.assert(
-      fc.property(shapes, heights, size(12), size(12), ranges, strides, (shape, m, n, k, range, stride) => {
+      fc.property(shapes, heights, size(20), size(20), ranges, strides, (shape, m, n, k, range, stride) => {
         const { stages, ...params } = shape
         const job = jobOf({
           blocks: { array: { type: 'systolic-array', ...params }, unit: { ...unit, stages } },

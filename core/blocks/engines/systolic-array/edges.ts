@@ -134,7 +134,7 @@ export class Edges {
     const { time } = this.folding
     const length = this.cycle - cycle
     const isOutputStationary = dataflow === 'os'
-    ports.clear(length)
+    ports.clear()
     let leftWords = 0
     let topWords = 0
     let topMoves = 0

@@ -33,8 +33,9 @@ interface Placed {
 const FEED_WORDS = 8192
 /** Sums are gathered in the kernel for this many at a time, or for one column of folds. */
 const BLOCK_WORDS = 2 ** 18
-/** The room at either end of a tape of assembly/parts/tapes.ts. */
-const TAPE_MARGIN = 8
+/** Of kit/simd/assembly/parts/strip.ts: the most columns, and the bytes of a row. */
+const STRIP_LANES = 8
+const STRIP_ROW_BYTES = 64
 /** A matrix is transposed this many rows at a time. */
 const STAGED_ROWS = 64
 
@@ -85,6 +86,8 @@ export class Kernel implements Ports {
   private readonly blockWidth: number
   private readonly columnWords: number
   private readonly registerBytes: Uint8Array
+  /** How much of the top feed may hold words. While the top operands rest, none does. */
+  private topCycles: number
   private firstColumn = 0
   private endColumn = 0
 
@@ -99,6 +102,7 @@ export class Kernel implements Ports {
     this.folding = folding
     this.out = views.out
     this.window = Math.max(16, Math.floor(FEED_WORDS / Math.max(rows, cols)))
+    this.topCycles = this.window
     this.blockWidth = width
     this.columnWords = columnWords
     this.mostColumns = Math.max(1, Math.floor(BLOCK_WORDS / columnWords))
@@ -118,10 +122,11 @@ export class Kernel implements Ports {
     reserve(operand, this.window * cols)
     const tops = reserve(operand, stages * padded)
     const registerBytes = end
-    const tapeWords = 2 * TAPE_MARGIN + this.window + (variant.sweep === 'bytes' ? cols : 0)
+    const tapeWords = this.window + cols + STRIP_LANES
     const tapes = reserve(operand, rows * tapeWords)
     const topFeed = reserve(operand, this.window * cols)
-    const leaving = reserve(sum, this.window * cols)
+    const leaving = reserve(sum, this.window * cols + STRIP_LANES)
+    const strip = reserve(Int8Array, rows * STRIP_ROW_BYTES)
     const block = reserve(sum, this.mostColumns * columnWords)
     const place = (view: MatrixView): Placed => ({
       data: reserve(stored, view.data.length),
@@ -137,8 +142,8 @@ export class Kernel implements Ports {
     const runtime = takeRuntime(end)
     this.exports = runtime.link(instantiate, variant)
     this.exports.setArray(rows, cols, stages, dataflow === 'os', overlap, operand.BYTES_PER_ELEMENT)
-    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, topFeed, leaving)
-    const origin = tapes + (TAPE_MARGIN + this.window - 1) * operand.BYTES_PER_ELEMENT
+    this.exports.setMemory(sums, lefts, tops, padded * operand.BYTES_PER_ELEMENT, topFeed, leaving, strip)
+    const origin = tapes + (this.window - 1) * operand.BYTES_PER_ELEMENT
     this.exports.setTapes(origin, tapeWords * operand.BYTES_PER_ELEMENT)
     const { buffer } = runtime.memory
     this.registerBytes = new Uint8Array(buffer, 0, registerBytes)
@@ -207,25 +212,25 @@ export class Kernel implements Ports {
     const { acrossFolds } = this.folding
     for (let column = this.firstColumn; column < this.endColumn; column++) {
       const firstLane = (column % acrossFolds) * this.shape.cols
-      const width = Math.min(this.shape.cols, lanes.length - firstLane)
+      const own = lanes.subarray(firstLane, firstLane + this.shape.cols)
+      const groupStart = Math.floor(column / acrossFolds) * groupStride
       let at = (column - this.firstColumn) * this.columnWords
-      for (let word = 0; word < words.length; word++, at += blockWidth) {
-        const base = Math.floor(column / acrossFolds) * groupStride + words[word]
-        for (let lane = 0; lane < width; lane++)
-          data[base + lanes[firstLane + lane]] = block[at + lane * (blockWidth + 1)]
-      }
+      for (let word = 0; word < words.length; word++, at += blockWidth)
+        scatter(data, groupStart + words[word], own, block, at, blockWidth + 1)
     }
   }
 
-  clear(length: number): void {
+  clear(): void {
     this.feeds.left.fill(0)
-    this.feeds.top.fill(0, 0, length * this.shape.cols)
+    this.feeds.top.fill(0, 0, this.topCycles * this.shape.cols)
+    this.topCycles = 0
   }
 
   enter(side: Side, { group, firstLane, lanes, firstWord, words, start }: Passage, length: number): number {
     const at = this.placed[side]
     const laneTable = at.lanes + 4 * firstLane
     const wordTable = at.words + 4 * firstWord
+    if (side === 'top') this.topCycles = Math.max(this.topCycles, Math.min(length, start + lanes + words))
     return this.exports[side === 'left' ? 'enterLeft' : 'enterTop'](
       at.data + group * at.groupBytes,
       laneTable,
@@ -239,6 +244,7 @@ export class Kernel implements Ports {
 
   enterRow({ group, firstLane, lanes, firstWord }: Passage, word: number, cycle: number): void {
     const at = this.placed.top
+    this.topCycles = Math.max(this.topCycles, cycle + 1)
     this.exports.enterRow(
       at.data + group * at.groupBytes,
       at.lanes + 4 * firstLane,
@@ -259,4 +265,15 @@ export class Kernel implements Ports {
       block.byteOffset + (column * this.columnWords + firstWord * blockWidth) * block.BYTES_PER_ELEMENT
     return this.exports.leave(at, blockWidth, lanes, words, start, length, isAdded)
   }
+}
+
+function scatter(
+  to: Store,
+  base: number,
+  addresses: Int32Array,
+  from: Store,
+  at: number,
+  pace: number,
+): void {
+  for (let lane = 0; lane < addresses.length; lane++, at += pace) to[base + addresses[lane]] = from[at]
 }

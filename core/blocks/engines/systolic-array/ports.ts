@@ -20,7 +20,7 @@ export interface Passage {
 /** What carries words between the matrices and the array's edges, during a window of `length` cycles. */
 export interface Ports {
   /** Zeros enter wherever no word does. */
-  clear(length: number): void
+  clear(): void
   /** Gives the number of words that fell in the window, as does `leave`. */
   enter(side: Side, passage: Passage, length: number): number
   /** One word of each lane enters at the top, all in the same cycle. */

@@ -33,6 +33,13 @@ export class Wave {
     let { front, working, work } = this
     let clocks = 0
     for (; clocks < most && front - words + 1 < exit; clocks++) {
+      if (front >= this.diagonals && front < words - 1) {
+        // Both ends are outside the grid, so every element works until the last word comes.
+        const steady = Math.min(most - clocks, words - 1 - front) - 1
+        front += steady
+        work += steady * working
+        clocks += steady
+      }
       front++
       working += this.elementsOn(front) - this.elementsOn(front - words)
       work += working

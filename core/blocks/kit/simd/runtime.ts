@@ -1,4 +1,5 @@
 /** The WebAssembly memory of a thread, in which the kernels of all engines step, and the arithmetic that they share. */
+import type { Numerics } from '../../../numeric/arithmetic.ts'
 import { greatestFloat, integerRange, leastNormal } from '../../../numeric/format.ts'
 import { productShift } from '../../../numeric/multiply-add.ts'
 import { instantiate as instantiateArithmetic } from './arithmetic.generated.ts'
@@ -11,14 +12,14 @@ export type Functions<Name extends string> = Record<Name, (...args: (number | bo
 export type Instantiate = <Exports>(imports: WebAssembly.Imports) => Exports
 
 type Sweep = Variant['sweep']
-type Arithmetic = Functions<Sweep | (typeof ADDERS)[Sweep] | 'setIntegerFormat' | 'setNarrowFormat'>
+type Passes<Name extends Sweep> = Functions<Name | `${Name}Cascade` | 'setStrips'>
+type Arithmetic = Passes<Sweep> & Functions<(typeof ADDERS)[Sweep] | 'setIntegerFormat' | 'setNarrowFormat'>
+type Native = Passes<'fusedSingles' | 'fusedDoubles'>
 
-/** The sweeps that the processor's own fused multiply-add can do, if WebAssembly reaches one here. */
-function nativeSweeps(memory: WebAssembly.Memory): Partial<Functions<Sweep>> {
+/** The units that the processor's own fused multiply-add can be, if WebAssembly reaches one here. */
+function nativeUnits(memory: WebAssembly.Memory): Partial<Native> {
   try {
-    const fused = instantiateFused<Functions<'roundsOnce' | 'fusedSingles' | 'fusedDoubles'>>({
-      env: { memory },
-    })
+    const fused = instantiateFused<Native & Functions<'roundsOnce'>>({ env: { memory } })
     return fused.roundsOnce(2 ** -30, 2 ** -13) ? fused : {}
   } catch (error) {
     if (error instanceof WebAssembly.CompileError) return {}
@@ -29,15 +30,34 @@ function nativeSweeps(memory: WebAssembly.Memory): Partial<Functions<Sweep>> {
 export class Runtime {
   readonly memory = new WebAssembly.Memory({ initial: 0 })
   private readonly arithmetic = instantiateArithmetic<Arithmetic>({ env: { memory: this.memory } })
-  private readonly native: Partial<Functions<Sweep>>
+  private readonly native: Partial<Native>
+  private readonly withNative: Arithmetic
   private readonly kernels = new Map<Instantiate, Partial<Record<Sweep, unknown>>>()
+  private numerics: Numerics | undefined
 
   constructor(mayFuseNatively = true) {
-    this.native = mayFuseNatively ? nativeSweeps(this.memory) : {}
+    this.native = mayFuseNatively ? nativeUnits(this.memory) : {}
+    this.withNative = { ...this.arithmetic, ...this.native }
   }
 
   /** The functions of assembly/parts/unit.ts. They keep this variant's format until the next call. */
-  unit({ numerics, sweep }: Variant): Functions<'sweep' | 'add'> {
+  unit({ numerics, sweep }: Variant): Functions<'sweep' | 'add' | 'cascade' | 'setStrips'> {
+    if (numerics !== this.numerics) this.setFormat(numerics)
+    const passes = sweep in this.native ? this.withNative : this.arithmetic
+    const { setStrips } = passes
+    return { sweep: passes[sweep], add: passes[ADDERS[sweep]], cascade: passes[`${sweep}Cascade`], setStrips }
+  }
+
+  /** An engine's kernel, on this memory and with this unit. */
+  link<Exports>(instantiate: Instantiate, variant: Variant): Exports {
+    const unit = this.unit(variant)
+    const bySweep = this.kernels.get(instantiate) ?? {}
+    this.kernels.set(instantiate, bySweep)
+    bySweep[variant.sweep] ??= instantiate({ env: { memory: this.memory }, unit })
+    return bySweep[variant.sweep] as Exports
+  }
+
+  private setFormat(numerics: Numerics): void {
     const { arithmetic } = this
     const { accumulator } = numerics
     if (accumulator.kind === 'integer') {
@@ -48,16 +68,7 @@ export class Runtime {
       const overflow = hasInfinity ? Infinity : NaN
       arithmetic.setNarrowFormat(mantissaBits, leastNormal(accumulator), greatestFloat(accumulator), overflow)
     }
-    return { sweep: this.native[sweep] ?? arithmetic[sweep], add: arithmetic[ADDERS[sweep]] }
-  }
-
-  /** An engine's kernel, on this memory and with this unit. */
-  link<Exports>(instantiate: Instantiate, variant: Variant): Exports {
-    const unit = this.unit(variant)
-    const bySweep = this.kernels.get(instantiate) ?? {}
-    this.kernels.set(instantiate, bySweep)
-    bySweep[variant.sweep] ??= instantiate({ env: { memory: this.memory }, unit })
-    return bySweep[variant.sweep] as Exports
+    this.numerics = numerics
   }
 }
 

@@ -13,19 +13,22 @@ export interface Lanes<Words = Store> {
   readonly BYTES_PER_ELEMENT: number
 }
 
-/** The sweeps of assembly/arithmetic.ts, each with the adder for its sums. */
+/** The units of assembly/arithmetic.ts, each with the adder for its sums. */
 export const ADDERS = {
-  bytes: 'addWrapping',
+  bytes: 'addWords',
+  words: 'addWords',
   wrapping: 'addWrapping',
   saturating: 'addSaturating',
+  saturatingWords: 'addSaturatingWords',
   wide: 'addWide',
   singles: 'addSingles',
   fusedSingles: 'addSingles',
-  narrow: 'addNarrow',
-  fusedNarrow: 'addNarrow',
-  fusedHalves: 'addNarrow',
   doubles: 'addDoubles',
   fusedDoubles: 'addDoubles',
+  narrow: 'addNarrow',
+  brain: 'addNarrow',
+  fusedShort: 'addNarrow',
+  fusedNarrow: 'addNarrow',
 } as const
 
 /** A unit's arithmetic in a kernel, and how registers hold its numbers. */
@@ -42,9 +45,9 @@ const INTEGERS = { factor: Int32Array, sum: Int32Array }
 const SINGLES = { factor: Float32Array, sum: Float32Array }
 const DOUBLES = { factor: Float64Array, sum: Float64Array }
 
-/** Between these, a product of two factors neither overflows nor underflows in fp32. */
+/** Between these, a product of two factors lies well within the range of fp32. */
 const LEAST_FACTOR = 2 ** -50
-const GREATEST_FACTOR = 2 ** 60
+const GREATEST_FACTOR = 2 ** 50
 /**
  * By the accumulator's bits. From these on, the product of two factors' last places is a normal number. Every sum is a
  * multiple of such a product, so none is subnormal.
@@ -54,6 +57,10 @@ const GREATEST_DOUBLE_FACTOR = 2 ** 400
 
 function precisionOf(format: NumberFormat): number {
   return format.kind === 'float' ? format.mantissaBits + 1 : format.bits
+}
+
+function productBits(numerics: Numerics): number {
+  return precisionOf(numerics.input) + precisionOf(weightOf(numerics))
 }
 
 /** Whether the operands are known, and every one that is not zero has a size between these. */
@@ -71,7 +78,7 @@ function areWithin(operands: Store[] | undefined, least: number, greatest: numbe
 /** Whether fp32 holds every product exactly. With fp32's own exponent, that depends on the operands. */
 function hasExactProducts(numerics: Numerics, operands: Store[] | undefined): boolean {
   const factors = [numerics.input, weightOf(numerics)]
-  if (precisionOf(factors[0]) + precisionOf(factors[1]) > 24) return false
+  if (productBits(numerics) > 24) return false
   return (
     factors.every((format) => format.kind === 'integer' || format.exponentBits <= 5) ||
     areWithin(operands, LEAST_FACTOR, GREATEST_FACTOR)
@@ -93,7 +100,15 @@ function floatChoice(numerics: Numerics, accumulator: FloatFormat, operands?: St
   if (accumulator.bits === 32)
     return { sweep: fused && !hasExactProducts(numerics, operands) ? 'fusedSingles' : 'singles', ...SINGLES }
   if (!hasExactProducts(numerics, operands)) return undefined
-  return { sweep: !fused ? 'narrow' : accumulator.bits === 16 ? 'fusedHalves' : 'fusedNarrow', ...SINGLES }
+  return { sweep: narrowSweep(numerics, accumulator), ...SINGLES }
+}
+
+function narrowSweep(numerics: Numerics, accumulator: FloatFormat): Variant['sweep'] {
+  const isBf16 = accumulator.exponentBits === 8
+  if (!numerics.fused) return isBf16 ? 'brain' : 'narrow'
+  // A product that loses bits in fp32 is then less than a quarter of the sum's last place.
+  const isShort = productBits(numerics) + precisionOf(accumulator) <= 21
+  return isBf16 || !isShort ? 'fusedNarrow' : 'fusedShort'
 }
 
 function integerChoice(
@@ -106,10 +121,12 @@ function integerChoice(
   if (saturates || shift !== 0) {
     const bits = factor.bits + Number(!factor.signed)
     if (shift < 0 || bits > 16 || accumulator.bits + Number(!accumulator.signed) > 32) return undefined
-    if (saturates) return { sweep: 'saturating', ...INTEGERS }
+    if (saturates) return { sweep: accumulator.bits <= 30 ? 'saturating' : 'saturatingWords', ...INTEGERS }
   }
-  if (accumulator.bits <= 32)
-    return { sweep: 'wrapping', factor: Int32Array, sum: accumulator.signed ? Int32Array : Uint32Array }
+  if (accumulator.bits <= 32) {
+    const sweep = accumulator.bits === 32 && shift === 0 ? 'words' : 'wrapping'
+    return { sweep, factor: Int32Array, sum: accumulator.signed ? Int32Array : Uint32Array }
+  }
   return accumulator.signed && accumulator.bits <= 51 && factor.bits <= 25
     ? { sweep: 'wide', ...DOUBLES }
     : undefined
@@ -136,7 +153,5 @@ export function inHalfLanes(variant: Variant): Variant {
   const { numerics, sweep } = variant
   const factor = eitherFactor(numerics)
   const areBytes = factor.kind === 'integer' && factor.bits + Number(!factor.signed) <= 8
-  const isPlain =
-    sweep === 'wrapping' && numerics.accumulator.name === 'int32' && productShift(numerics) === 0
-  return areBytes && isPlain ? { ...variant, sweep: 'bytes', factor: Int16Array } : variant
+  return areBytes && sweep === 'words' ? { ...variant, sweep: 'bytes', factor: Int16Array } : variant
 }

@@ -1,9 +1,10 @@
 // AssemblyScript. The registers of machine.ts, stepped with WebAssembly SIMD over a window of cycles.
 // kernel.ts lays out the memory, and edges.ts says which words `enter` the feeds and `leave` them.
 
-import { add, sweep } from '../../../kit/simd/assembly/parts/unit'
-import { fourClocks } from './parts/four-clocks'
-import { record, tapeBytes, tapeOrigin, transpose } from './parts/tapes'
+import { STRIP_ROW, STRIP_SUMS } from '../../../kit/simd/assembly/parts/strip'
+import { add, cascade, setStrips, sweep } from '../../../kit/simd/assembly/parts/unit'
+import { record, tapeBytes, tapeOrigin } from './parts/tapes'
+import { transpose } from './parts/transpose'
 
 export { setTapes } from './parts/tapes'
 
@@ -25,6 +26,7 @@ let top: usize = 0
 let bank: usize = 0
 let topFeed: usize = 0
 let leaving: usize = 0
+let strip: usize = 0
 
 export function setArray(r: i32, c: i32, stages: i32, os: bool, overlapped: bool, width: i32): void {
   operandWidth = width
@@ -41,13 +43,14 @@ export function setFolds(t: f64, p: f64, f: f64): void {
   folds = i64(f)
 }
 
-export function setMemory(s: usize, l: usize, t: usize, b: usize, tf: usize, out: usize): void {
+export function setMemory(s: usize, l: usize, t: usize, b: usize, tf: usize, out: usize, copy: usize): void {
   sum = s
   left = l
   top = t
   bank = b
   topFeed = tf
   leaving = out
+  strip = copy
 }
 
 export function run(first: f64, length: i32): void {
@@ -68,9 +71,9 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
   let tops = top
   let phase = first % period
   for (let i = 0; i < length; i++, phase = phase + 1 < period ? phase + 1 : 0) {
-    const clocks = sizeof<Operand>() === 2 ? restingClocks(phase, length - i) & ~3 : 0
+    const clocks = restingClocks(phase, length - i) & ~3
     if (clocks > 0) {
-      stream(lefts, tops, i, clocks)
+      stream<Operand, Sum>(lefts, tops, i, clocks)
       i += clocks - 1
       phase += clocks - 1
       continue
@@ -111,23 +114,46 @@ function steps<Operand, Sum>(first: i64, length: i32): void {
   memory.copy(top, tops, operandBytes)
 }
 
-/** How many of the next cycles, up to `most`, four-clocks.ts can take. */
+/** For how many of the next cycles, up to `most`, the top operands rest and the sums go straight down. */
 function restingClocks(phase: i64, most: i32): i32 {
   const loading = overlap ? rows + cols - 1 : rows
-  return isOutputStationary || pairs > 0 || cols % 4 !== 0 || phase < loading
-    ? 0
-    : i32(min(period - phase, most))
+  return isOutputStationary || pairs > 0 || phase < loading ? 0 : i32(min(period - phase, most))
 }
 
-/** For so many clocks from cycle `first` of the window, the left operands shift along their tapes. */
-function stream(lefts: usize, tops: usize, first: i32, clocks: i32): void {
-  const rowBytes = 2 * cols
-  for (let row = 0; row < rows; row++)
-    copyRow(tapeOrigin + row * tapeBytes - 2 * (first - 1), lefts + row * rowBytes, rowBytes)
-  for (let i = first; i < first + clocks; i += 4)
-    fourClocks(tapeOrigin - 2 * (i + 3), tops, sum, leaving + 4 * i * cols, rows, cols)
-  for (let row = 0; row < rows; row++)
-    copyRow(lefts + row * rowBytes, tapeOrigin + row * tapeBytes - 2 * (first + clocks - 1), rowBytes)
+/**
+ * For so many resting clocks from cycle `first` of the window, the left operands shift along their tapes, and no column
+ * depends on another. The strips go from right to left, since what leaves the last may overhang the next cycle's.
+ */
+function stream<Operand, Sum>(lefts: usize, tops: usize, first: i32, clocks: i32): void {
+  const word = sizeof<Operand>()
+  const operandRow = usize(cols) * word
+  const sumRow = usize(cols) * sizeof<Sum>()
+  const tape = tapeOrigin - usize(first) * word
+  const lanes = i32(16 / word)
+  copyColumns(tape + word, tapeBytes, lefts, operandRow, operandRow)
+  setStrips(rows, tapeBytes, sumRow)
+  for (let col = (cols - 1) & -lanes; col >= 0; col -= lanes) {
+    const count = min(lanes, cols - col)
+    const sums = sum + col * sizeof<Sum>()
+    if (count < lanes) memory.fill(strip, 0, rows * STRIP_ROW)
+    copyColumns(strip, STRIP_ROW, tops + col * word, operandRow, count * word)
+    copyColumns(strip + STRIP_SUMS, STRIP_ROW, sums, sumRow, count * sizeof<Sum>())
+    cascade(strip, tape + col * word, leaving + first * sumRow + col * sizeof<Sum>(), clocks)
+    copyColumns(sums, sumRow, strip + STRIP_SUMS, STRIP_ROW, count * sizeof<Sum>())
+  }
+  copyColumns(lefts, operandRow, tape - (clocks - 1) * word, tapeBytes, operandRow)
+}
+
+/** So many bytes of each of the array's rows. */
+function copyColumns(to: usize, toRow: usize, from: usize, fromRow: usize, bytes: usize): void {
+  const end = from + rows * fromRow
+  const inVectors = bytes & ~15
+  for (let at: usize = 0; at < inVectors; at += 16)
+    for (let source = from + at, target = to + at; source < end; source += fromRow, target += toRow)
+      v128.store(target, v128.load(source))
+  for (let at = inVectors; at < bytes; at += 2)
+    for (let source = from + at, target = to + at; source < end; source += fromRow, target += toRow)
+      store<i16>(target, load<i16>(source))
 }
 
 function advancePipeline(banks: usize, youngest: usize): void {
@@ -186,6 +212,10 @@ export function enterLeft(
   if (operandWidth === 2) record<i8, i16>(data, laneTable, wordTable, lanes, words, start, length)
   else if (operandWidth === 4) record<i32, i32>(data, laneTable, wordTable, lanes, words, start, length)
   else record<i64, i64>(data, laneTable, wordTable, lanes, words, start, length)
+  return wordsInWindow(lanes, words, start, length)
+}
+
+function wordsInWindow(lanes: i32, words: i32, start: i32, length: i32): i32 {
   let moved = 0
   for (let own = start; own < start + lanes; own++) moved += max(0, min(length, own + words) - max(0, own))
   return moved
@@ -262,13 +292,12 @@ export function leave(
   let from = leaving + (start + firstLine) * cols * bytes
   let to = block + firstLine * width * bytes
   if (isAdded && width === cols && firstLine < endLine) add(to, from, (endLine - firstLine) * width)
-  let moved = 0
-  for (let line = firstLine; line < endLine; line++, from += cols * bytes, to += width * bytes) {
-    const first = max(0, line - words + 1)
-    const count = min(lanes, line + 1) - first
-    if (!isAdded) copyRow(to + first * bytes, from + first * bytes, count * bytes)
-    else if (width !== cols) add(to, from, width)
-    moved += count
+  if (!isAdded || width !== cols) {
+    for (let line = firstLine; line < endLine; line++, from += cols * bytes, to += width * bytes) {
+      const first = max(0, line - words + 1)
+      if (isAdded) add(to, from, width)
+      else copyRow(to + first * bytes, from + first * bytes, (min(lanes, line + 1) - first) * bytes)
+    }
   }
-  return moved
+  return wordsInWindow(lanes, words, start, length)
 }

@@ -1,7 +1,7 @@
 // AssemblyScript. The left edge's feed: a tape for each row, on which each cycle's word lies before that of the cycle
 // before. The words that a row holds therefore lie on its tape in the order of its columns.
 
-/** Words are brought eight at a time, so a tape has so much room at either end of its window. */
+/** Words that lie together are brought so many at a time. */
 const CHUNK = 8
 
 /** Of the first row's word for the window's first cycle. */
@@ -23,42 +23,50 @@ export function record<Stored, Operand>(
   start: i32,
   length: i32,
 ): void {
-  const skew = tapeBytes - sizeof<Operand>()
   const endWord = min(words, length - start)
-  for (let word = max(0, 1 - lanes - start); word < endWord; word += CHUNK) {
-    const count = min(CHUNK, words - word)
-    const firstLane = max(0, 1 - count - start - word)
-    const end = laneTable + 4 * min(lanes, length - start - word)
-    const table = wordTable + 4 * word
-    let to = tapeOrigin + firstLane * skew - (start + word) * sizeof<Operand>()
-    let lane = laneTable + 4 * firstLane
-    if (count === CHUNK && areTogether(table)) {
-      const from = data + load<usize>(table) * sizeof<Stored>()
-      to -= (CHUNK - 1) * sizeof<Operand>()
-      for (; lane < end; lane += 4, to += skew)
-        reverse<Operand>(to, from + load<usize>(lane) * sizeof<Stored>())
-      continue
+  for (let word = max(0, 1 - lanes - start); word < endWord;) {
+    const run = runOf(wordTable + 4 * word, endWord - word)
+    const from = data + load<usize>(wordTable + 4 * word) * sizeof<Stored>()
+    const cycle = start + word
+    for (let lane = max(0, 1 - run - cycle), end = min(lanes, length - cycle); lane < end; lane++) {
+      const source = from + load<usize>(laneTable + 4 * lane) * sizeof<Stored>()
+      const to = tapeOrigin + lane * tapeBytes - (cycle + lane) * sizeof<Operand>()
+      if (run === 1) store<Operand>(to, load<Stored>(source))
+      else copyReversed<Stored, Operand>(to, source, max(0, -cycle - lane), min(run, length - cycle - lane))
     }
-    for (let at = 0; at < count; at++) {
-      const from = data + load<usize>(table + 4 * at) * sizeof<Stored>()
-      for (let own = lane, into = to - at * sizeof<Operand>(); own < end; own += 4, into += skew)
-        store<Operand>(into, load<Stored>(from + load<usize>(own) * sizeof<Stored>()))
-    }
+    word += run
   }
 }
 
-/** Whether eight addresses follow one another. */
-function areTogether(table: usize): bool {
-  const lower = i32x4.add(v128.load32_splat(table), i32x4(0, 1, 2, 3))
-  const upper = i32x4.add(lower, i32x4.splat(4))
-  return !v128.any_true(v128.or(v128.xor(lower, v128.load(table)), v128.xor(upper, v128.load(table, 16))))
+/** How many of a table's addresses follow one another, from its first. */
+function runOf(table: usize, most: i32): i32 {
+  const first = load<i32>(table)
+  let run = 1
+  while (run < most && load<i32>(table + 4 * run) === first + run) run++
+  return run
+}
+
+/** The words from `first` up to `end`, each so far before `to` as it lies after `from`. */
+function copyReversed<Stored, Operand>(to: usize, from: usize, first: i32, end: i32): void {
+  if (end - first < CHUNK) {
+    for (let at = first; at < end; at++)
+      store<Operand>(to - at * sizeof<Operand>(), load<Stored>(from + at * sizeof<Stored>()))
+    return
+  }
+  const last = end - CHUNK
+  to -= (CHUNK - 1) * sizeof<Operand>()
+  for (let at = first; at < last; at += CHUNK)
+    reverse<Operand>(to - at * sizeof<Operand>(), from + at * sizeof<Stored>())
+  reverse<Operand>(to - last * sizeof<Operand>(), from + last * sizeof<Stored>())
 }
 
 /** Eight words, last first. Operands of 16 bits are stored as bytes. */
 function reverse<Operand>(to: usize, from: usize): void {
   if (sizeof<Operand>() === 2) {
     const words = v128.load8x8_s(from)
-    v128.store(to, v128.shuffle<i16>(words, words, 7, 6, 5, 4, 3, 2, 1, 0))
+    // Two simple shuffles are quicker than one that needs a table.
+    const halves = v128.shuffle<i16>(words, words, 3, 2, 1, 0, 7, 6, 5, 4)
+    v128.store(to, v128.shuffle<i64>(halves, halves, 1, 0))
     return
   }
   const last = usize(CHUNK) * sizeof<Operand>() - 16
@@ -66,15 +74,5 @@ function reverse<Operand>(to: usize, from: usize): void {
     const words = v128.load(from + last - at)
     if (sizeof<Operand>() === 4) v128.store(to + at, v128.shuffle<i32>(words, words, 3, 2, 1, 0))
     else v128.store(to + at, v128.shuffle<i64>(words, words, 1, 0))
-  }
-}
-
-/** `rows` rows of `cols` words become columns of a matrix whose rows have `pitch` words. */
-export function transpose<Stored>(to: usize, from: usize, rows: i32, cols: i32, pitch: i32): void {
-  const down = cols * sizeof<Stored>()
-  for (let col = 0; col < cols; col++, to += pitch * sizeof<Stored>(), from += sizeof<Stored>()) {
-    const end = to + rows * sizeof<Stored>()
-    for (let into = to, at = from; into < end; into += sizeof<Stored>(), at += down)
-      store<Stored>(into, load<Stored>(at))
   }
 }

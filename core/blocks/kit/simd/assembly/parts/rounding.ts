@@ -1,48 +1,4 @@
-// AssemblyScript. Rounding, a vector at a time.
-
-// Of an accumulator narrower than fp32.
-export let spareBits = 0
-export let leastNormal: f32 = 0
-export let greatestFloat: f32 = 0
-// As vectors, which are quicker to load than to make.
-let signs = i32x4.splat(0)
-let exponents = i32x4.splat(0)
-let leastNormals = i32x4.splat(0)
-let greatestFloats = i32x4.splat(0)
-let overflows = i32x4.splat(0)
-let anchorLifts = i32x4.splat(0)
-
-export function setNarrowFormat(mantissaBits: i32, least: f32, greatest: f32, beyond: f32): void {
-  spareBits = 23 - mantissaBits
-  leastNormal = least
-  greatestFloat = greatest
-  signs = i32x4.splat(i32.MIN_VALUE)
-  exponents = i32x4.splat(0x7f800000)
-  leastNormals = f32x4.splat(least)
-  greatestFloats = f32x4.splat(greatest)
-  overflows = v128.andnot(f32x4.splat(beyond), signs)
-  anchorLifts = i32x4.splat(spareBits << 23)
-}
-
-/** Rounds to the nearest value of the accumulator, ties to even. */
-export function narrowed(values: v128): v128 {
-  if (spareBits === 16) {
-    // bf16 is the upper half of fp32.
-    const lift = i32x4.add(i32x4.splat(0x7fff), v128.and(i32x4.shr_u(values, 16), i32x4.splat(1)))
-    return v128.and(i32x4.add(values, lift), i32x4.splat(0xffff0000))
-  }
-  const sizes = v128.andnot(values, signs)
-  // Beside a power of two whose last place is the format's, the addition does the rounding.
-  const anchor = i32x4.add(i32x4.max_s(v128.and(sizes, exponents), leastNormals), anchorLifts)
-  const rounded = f32x4.sub(f32x4.add(sizes, anchor), anchor)
-  const kept = i32x4.max_u(rounded, v128.and(f32x4.gt(rounded, greatestFloats), overflows))
-  return v128.or(kept, v128.and(values, signs))
-}
-
-/** Two of fp32, as doubles. */
-export function widened(at: usize): v128 {
-  return f64x2.promote_low_f32x4(v128.load64_zero(at))
-}
+// AssemblyScript. Sums that can be rounded a second time without harm.
 
 /** What rounding took from the `total` of two doubles (Knuth). */
 export function sumError(x: v128, y: v128, total: v128): v128 {
