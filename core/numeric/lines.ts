@@ -1,4 +1,4 @@
-/** Copies between stores of one format, a plane of lines at a time. */
+/** Copies between stores, a plane of lines at a time. */
 import type { Store } from './tensor.ts'
 
 /** `count` lines of `length` words. In each store, the first starts at one place and the next a stride further. */
@@ -25,6 +25,7 @@ export class LineCopier {
   private readonly sourceBytes: DataView
   private readonly targetBytes: DataView
   private readonly wordBytes: number
+  private readonly areAlike: boolean
 
   constructor(source: Store, target: Store) {
     this.source = source
@@ -32,13 +33,14 @@ export class LineCopier {
     this.sourceBytes = viewOf(source)
     this.targetBytes = viewOf(target)
     this.wordBytes = source.BYTES_PER_ELEMENT
+    this.areAlike = source.constructor === target.constructor
   }
 
   copy({ count, length, from, fromStride, to, toStride }: Lines): void {
     const { source, target, sourceBytes, targetBytes, wordBytes } = this
     const bytes = length * wordBytes
     for (; count > 0; count--, from += fromStride, to += toStride) {
-      if (bytes >= LONG_BYTES) target.set(source.subarray(from, from + length), to)
+      if (bytes >= LONG_BYTES || !this.areAlike) target.set(source.subarray(from, from + length), to)
       else copyBytes(sourceBytes, from * wordBytes, targetBytes, to * wordBytes, bytes)
     }
   }

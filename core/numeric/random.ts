@@ -27,7 +27,7 @@ export class Random {
   /** The next draws of `bits`, with the state in local variables, which is several times as fast. */
   fill(words: Int32Array): void {
     let { a, b, c, counter } = this
-    for (let at = 0; at < words.length; at++) {
+    for (let at = 0, end = words.length; at < end; at++) {
       const result = (((a + b) | 0) + counter) | 0
       counter = (counter + 1) | 0
       a = b ^ (b >>> 9)

@@ -59,7 +59,7 @@ export function compare(
   expectedAt: (index: number) => Expected,
 ): Check {
   const comparison = new Comparison(name, actual)
-  for (let index = 0; index < actual.data.length; index++) comparison.add(index, expectedAt(index))
+  for (let index = 0, end = actual.data.length; index < end; index++) comparison.add(index, expectedAt(index))
   return comparison.verdict(method)
 }
 
@@ -93,7 +93,7 @@ export function sumWarnings(reference: SumReference, terms: number): Warning[] {
 function firstNonFinite(values: Tensors[string]): number {
   if (values.format.kind !== 'float') return -1
   const data = values.kind === 'dense' ? values.data : values.values
-  for (let index = 0; index < data.length; index++) if (!Number.isFinite(data[index])) return index
+  for (let index = 0, end = data.length; index < end; index++) if (!Number.isFinite(data[index])) return index
   return -1
 }
 

@@ -99,11 +99,12 @@ export class Execution {
     }
     const { op, plan, tiler } = this.task
     const { counts, stats, warnings } = this.engine
+    const whole = { ...this.whole, data: this.sums.stored }
     const outcome: Outcome = givesSums(plan)
-      ? productOutcome(productOf(op), this.given, plan.numerics, this.whole)
+      ? productOutcome(productOf(op), this.given, plan.numerics, whole)
       : {
-          outputs: { [tiler.nest.result.name]: this.whole },
-          evidence: tiler.nest.hasOutputStage ? undefined : { sums: this.whole },
+          outputs: { [tiler.nest.result.name]: whole },
+          evidence: tiler.nest.hasOutputStage ? undefined : { sums: whole },
         }
     return { counts, outcome: { ...outcome, stats, warnings } }
   }

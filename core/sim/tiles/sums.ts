@@ -4,7 +4,7 @@ import { K } from '../../mapping/tiles/tiling.ts'
 import type { Store, Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type Nest, type NestTensor } from '../../workload/nest.ts'
 import type { Move } from '../timeline.ts'
-import { copyWords, placesIn, tileKey, volumeOf, wholeBox, type Boxed } from './boxes.ts'
+import { copyWords, isSameBox, placesIn, tileKey, volumeOf, wholeBox, type Boxed } from './boxes.ts'
 import type { Tile } from './program.ts'
 import type { Rooms } from './rooms.ts'
 import { along, hopsTo, type Way } from './way.ts'
@@ -29,7 +29,7 @@ export class Sums {
   private readonly nest: Nest
   /** What the engine gives: the sums, or the results where it has an output stage of its own. */
   private readonly given: NestTensor
-  private readonly home: Boxed
+  private home: Boxed
   private readonly way: Way
   private readonly widths: Widths
   private readonly add: () => Adder
@@ -57,6 +57,11 @@ export class Sums {
     const { stops } = place.way
     const waitsAt = stops.findIndex(({ across }) => across & (1 << K))
     this.waitsAt = waitsAt < 0 ? stops.length : waitsAt
+  }
+
+  /** The results that have been stored. */
+  get stored(): Store {
+    return this.home.data
   }
 
   sumBytes({ ranges }: Tile): number {
@@ -111,7 +116,9 @@ export class Sums {
       this.lay(piece, this.waitsAt, tile)
       return along(way, hopsTo(way, 0), hopsTo(way, this.waitsAt), this.sumBytes(tile), false)
     }
-    copyWords(placesIn(this.given, tile.ranges), piece, this.home)
+    const isAll = isSameBox(piece.box, this.home.box) && piece.data.constructor === this.home.data.constructor
+    if (isAll) this.home = piece
+    else copyWords(placesIn(this.given, tile.ranges), piece, this.home)
     this.resize(piece, 0)
     this.pieces.delete(key)
     return along(way, hopsTo(way, 0), way.route.length, this.resultBytes(tile), false)

@@ -2,11 +2,12 @@ import type { Picture } from '../../base/result.ts'
 import type { Numerics } from '../../numeric/arithmetic.ts'
 import { isWide, toReal, type Scalar } from '../../numeric/format.ts'
 import { SumReference } from '../../numeric/sum-reference.ts'
-import { elementCount, numbers, type Tensor } from '../../numeric/tensor.ts'
+import { elementCount, type Store, type Tensor } from '../../numeric/tensor.ts'
 import { compare, sumMethod, sumWarnings, type Expected } from '../checks.ts'
 import { dense, type Check, type Outcome, type Tensors } from '../op.ts'
 import { picture } from '../picture.ts'
-import { checkSums, forEachSum, type ProductTerms } from '../product-check.ts'
+import { checkSums, forEachSum } from '../product-check.ts'
+import { gather, type Line, type ProductTerms } from '../product-terms.ts'
 import { forEachPooled, sumsShape, type ConvSpec } from './conv2d-shape.ts'
 
 /** What each element of a result should be. The object that it returns is reused. */
@@ -135,22 +136,22 @@ function termsOf(
       const firstPlane = (Math.floor(i / pixels) * channels + group * depth) * plane
       const top = Math.floor((i % pixels) / cols.outputs) * rows.stride - rows.before
       const left = (i % cols.outputs) * cols.stride - cols.before
-      for (let tap = 0; tap < taps; tap++) {
-        const y = top + Math.floor(tap / cols.kernel) * rows.dilation
-        const x = left + (tap % cols.kernel) * cols.dilation
-        if (y < 0 || y >= rows.size || x < 0 || x >= cols.size)
-          for (let p = tap; p < k; p += taps) into[p] = 0
-        else
-          for (let p = tap, at = firstPlane + y * cols.size + x; p < k; p += taps, at += plane)
-            into[p] = input[at]
+      for (let down = 0, tap = 0; down < rows.kernel; down++) {
+        const y = top + down * rows.dilation
+        for (let across = 0; across < cols.kernel; across++, tap++) {
+          const x = left + across * cols.dilation
+          if (y < 0 || y >= rows.size || x < 0 || x >= cols.size) for (let p = tap; p < k; p += taps) into[p] = 0
+          else takeTap(into, tap, taps, input, firstPlane + y * cols.size + x, plane)
+        }
       }
     },
-    column(group, j, into, start) {
-      const first = (group * n + j) * k
-      if (into instanceof Float64Array) into.set(numbers(weights.subarray(first, first + k)), start)
-      else for (let p = 0; p < k; p++) into[start + p] = weights[first + p]
-    },
+    column: (group, j, into, start) => gather(into, start, k, weights, (group * n + j) * k, 1),
     sumIndex: (group, i) => (Math.floor(i / pixels) * filters + group * n) * pixels + (i % pixels),
     sumStride: pixels,
   }
+}
+
+/** One tap of every channel. */
+function takeTap(into: Line, tap: number, taps: number, input: Store, at: number, plane: number): void {
+  for (let p = tap, end = into.length; p < end; p += taps, at += plane) into[p] = input[at]
 }

@@ -1,5 +1,6 @@
 import { dense, defineOp, type OpDefinition } from '../op.ts'
-import { checkSums, productWorkingBytes, type ProductTerms } from '../product-check.ts'
+import { checkSums, productWorkingBytes } from '../product-check.ts'
+import { gather, type ProductTerms } from '../product-terms.ts'
 import { settleSize, shapeOf, sizeField } from '../sizes.ts'
 
 export interface GemmSpec {
@@ -63,12 +64,8 @@ export const gemm: OpDefinition<GemmSpec> = defineOp({
       m,
       n,
       k,
-      row(_, i, into) {
-        for (let p = 0; p < k; p++) into[p] = a[i * k + p]
-      },
-      column(_, j, into, start) {
-        for (let p = 0; p < k; p++) into[start + p] = b[p * n + j]
-      },
+      row: (_, i, into) => gather(into, 0, k, a, i * k, 1),
+      column: (_, j, into, start) => gather(into, start, k, b, j, n),
       sumIndex: (_, i) => i * n,
       sumStride: 1,
     }

@@ -215,7 +215,7 @@ export class Kernel implements Ports {
       const own = lanes.subarray(firstLane, firstLane + this.shape.cols)
       const groupStart = Math.floor(column / acrossFolds) * groupStride
       let at = (column - this.firstColumn) * this.columnWords
-      for (let word = 0; word < words.length; word++, at += blockWidth)
+      for (let word = 0, end = words.length; word < end; word++, at += blockWidth)
         scatter(data, groupStart + words[word], own, block, at, blockWidth + 1)
     }
   }
@@ -275,5 +275,5 @@ function scatter(
   at: number,
   pace: number,
 ): void {
-  for (let lane = 0; lane < addresses.length; lane++, at += pace) to[base + addresses[lane]] = from[at]
+  for (let lane = 0, end = addresses.length; lane < end; lane++, at += pace) to[base + addresses[lane]] = from[at]
 }

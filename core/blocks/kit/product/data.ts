@@ -117,7 +117,7 @@ export function productOutcome(
     const value = bias ? add(sums.data[at], bias[Math.floor(at / pixels) % spec.filters]) : sums.data[at]
     if (value > greatest || Number.isNaN(value)) greatest = value
   }
-  for (let index = 0; index < result.data.length; index++) {
+  for (let index = 0, end = result.data.length; index < end; index++) {
     greatest = floor
     forEachPooled(spec, index, take)
     result.data[index] = greatest

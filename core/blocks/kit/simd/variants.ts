@@ -67,7 +67,7 @@ function productBits(numerics: Numerics): number {
 function areWithin(operands: Store[] | undefined, least: number, greatest: number): boolean {
   for (const store of operands ?? []) {
     const values = numbers(store)
-    for (let at = 0; at < values.length; at++) {
+    for (let at = 0, end = values.length; at < end; at++) {
       const size = Math.abs(values[at])
       if (size > greatest || (size < least && size !== 0)) return false
     }
