@@ -22,7 +22,14 @@ export default defineConfig({
         },
         preserveEntrySignatures: 'exports-only',
         // Chunks lie beside the entries, so that a path relative to any built module means the same.
-        output: { format: 'es', entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+        output: {
+          format: 'es',
+          entryFileNames: '[name].js',
+          chunkFileNames: '[name]-[hash].js',
+          // Each thread keeps a module's text, which takes two bytes a character unless all of them are ASCII.
+          charset: 'ascii',
+          comments: { legal: true, annotation: false, jsdoc: false },
+        },
       },
     },
   },

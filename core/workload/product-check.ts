@@ -89,4 +89,3 @@ export function checkSums(
     projection.kind === 'runs' ? `${sumMethod(reference, k)}, in runs of ${FLOAT_RUN}` : "Freivalds' test"
   return { ...comparison.verdict(method), warnings: sumWarnings(reference, k) }
 }
-

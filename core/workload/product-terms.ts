@@ -24,7 +24,14 @@ export interface ProductTerms {
 const LONG_LINE = 64
 
 /** Fills part of a line, from `start` on, with `count` values of a store that lie `stride` apart. */
-export function gather(into: Line, start: number, count: number, from: Store, first: number, stride: number): void {
+export function gather(
+  into: Line,
+  start: number,
+  count: number,
+  from: Store,
+  first: number,
+  stride: number,
+): void {
   if (stride === 1 && count >= LONG_LINE && into instanceof Float64Array && typeof from[first] === 'number')
     into.set(numbers(from.subarray(first, first + count)), start)
   else for (let at = 0; at < count; at++) into[start + at] = from[first + at * stride]

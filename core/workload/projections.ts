@@ -59,7 +59,8 @@ function largestMagnitude(data: Store): number {
 function hasSubnormals(data: Store, format: FloatFormat): boolean {
   const values = numbers(data)
   const least = leastNormal(format)
-  for (let i = 0, end = values.length; i < end; i++) if (values[i] !== 0 && Math.abs(values[i]) < least) return true
+  for (let i = 0, end = values.length; i < end; i++)
+    if (values[i] !== 0 && Math.abs(values[i]) < least) return true
   return false
 }
 

@@ -140,7 +140,8 @@ function termsOf(
         const y = top + down * rows.dilation
         for (let across = 0; across < cols.kernel; across++, tap++) {
           const x = left + across * cols.dilation
-          if (y < 0 || y >= rows.size || x < 0 || x >= cols.size) for (let p = tap; p < k; p += taps) into[p] = 0
+          if (y < 0 || y >= rows.size || x < 0 || x >= cols.size)
+            for (let p = tap; p < k; p += taps) into[p] = 0
           else takeTap(into, tap, taps, input, firstPlane + y * cols.size + x, plane)
         }
       }

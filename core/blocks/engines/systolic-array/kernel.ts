@@ -275,5 +275,6 @@ function scatter(
   at: number,
   pace: number,
 ): void {
-  for (let lane = 0, end = addresses.length; lane < end; lane++, at += pace) to[base + addresses[lane]] = from[at]
+  for (let lane = 0, end = addresses.length; lane < end; lane++, at += pace)
+    to[base + addresses[lane]] = from[at]
 }
