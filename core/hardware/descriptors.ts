@@ -61,6 +61,12 @@ const TRANSFER: Entry[] = [
     COUNTER_BITS,
     'Data moves once the engines have made so many steps: one as a run starts, and one as it ends.',
   ],
+  ['opens', 1, 'Whether it is the first of its direction since the controller last waited.'],
+]
+
+const STORE: Entry[] = [
+  ...TRANSFER,
+  ['loads', COUNTER_BITS, 'One that opens also waits until so many loads are done.'],
 ]
 
 const WAITS: Entry[] = [
@@ -71,6 +77,7 @@ const WAITS: Entry[] = [
 function loadEntries({ busBytes }: Link): Entry[] {
   return [
     ...TRANSFER,
+    ['stores', COUNTER_BITS, 'One that opens also waits until so many stores are done.'],
     ['settled', 1, 'It also waits until the last sums of a run that has ended are written.'],
     ['size', 3, "AXI's size of a beat."],
     ['last_lane', Math.log2(busBytes), 'The last byte lane of the first beat.'],
@@ -244,7 +251,7 @@ function laidOut(entries: Entry[], indexBits: number): Field[] {
 export function formatOf(structure: Structure): Format {
   const entries = [
     loadEntries(structure),
-    TRANSFER,
+    STORE,
     runEntries(structure),
     structure.vector ? vectorEntries(structure) : [],
   ]

@@ -30,10 +30,10 @@ export const moversFor = memoise(
     const laneBits = Math.log2(busBytes)
     return [
       part('dma', {
-        flipFlops: 76 + 10 * busBytes + 2 * indexBits,
-        stored: queueDepth * (95 + indexBits + 2 * laneBits) + 4 * (52 + indexBits),
+        flipFlops: 80 + 10 * busBytes + 2 * indexBits,
+        stored: queueDepth * (108 + indexBits + 2 * laneBits) + 4 * (65 + indexBits),
         choices: 2 * indexBits,
-        adders: 135 + 2 * indexBits,
+        adders: 160 + 2 * indexBits,
         gates: 650 + 27 * indexBits + 21 * busBytes * laneBits,
       }),
       part('controller', { flipFlops: 265, choices: 208, adders: 166, gates: 1442 }),

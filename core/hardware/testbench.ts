@@ -1,4 +1,5 @@
 /** A host, and memories of the design's bandwidth and latency that hold the accelerator to AXI's rules. */
+import { wholeUp } from '../base/rounding.ts'
 import { moduleText } from '../netlist/verilog.ts'
 import { declared } from '../rtl/module-text.ts'
 import { offsetOf } from './circuit/control.ts'
@@ -45,7 +46,7 @@ integer ${name}_in = 0, ${name}_out = 0;`,
     ${name}_address[${name}_in % QUEUE] = ${channel}addr - ${base};
     ${name}_beats[${name}_in % QUEUE] = ${channel}len + 1;
     ${name}_size[${name}_in % QUEUE] = 1 << ${channel}size;
-    ${name}_due[${name}_in % QUEUE] = now + LATENCY;
+    ${name}_due[${name}_in % QUEUE] = now + 1 + LATENCY;
     ${name}_in = ${name}_in + 1;
   end
   ${channel}ready <= ${name}_in - ${name}_out < QUEUE && is_willing(0);`,
@@ -63,19 +64,26 @@ function memories(): string {
   const write = requests('write', 'm_axi_aw', 'DATA')
   const fetch = requests('fetch', 'm_program_ar', 'PROGRAM')
   return `
-// Reads and writes share the bandwidth: a beat may pass in the cycle in which the bytes before it have been served.
+// Reads and writes share the bandwidth. The memory earns it only while a beat is wanted, and a beat passes in the cycle
+// that pays for its last byte. Under random delays, a beat is offered whether it is wanted or not.
 ${[read, write, fetch].map(({ state }) => state).join('\n')}
-integer answers = 0, bytes_read = 0, bytes_written = 0, at, lane, bytes;
-real free_at = 0;
-reg takes_data = 0, knows_address = 0;
-always @* m_axi_wready = takes_data && (knows_address || (m_axi_awvalid && m_axi_awready));
+integer answers = 0, bytes_read = 0, bytes_written = 0, at, lane, bytes, offered = 0, strobed, strobe;
+real earned = 0;
+reg has_data = 0, takes_data = 0, knows_address = 0, is_delayed = 0;
+always @* begin
+  strobed = 0;
+  for (strobe = 0; strobe < BUS; strobe = strobe + 1) if (m_axi_wstrb[strobe]) strobed = strobed + 1;
+  m_axi_rvalid = has_data && (is_delayed || (m_axi_rready && offered <= earned + BYTES_PER_CYCLE + 1e-6));
+  m_axi_wready = takes_data && (knows_address || (m_axi_awvalid && m_axi_awready))
+    && (is_delayed || strobed + (m_axi_rvalid ? offered : 0) <= earned + BYTES_PER_CYCLE + 1e-6);
+end
 always @(posedge aclk) if (aresetn) begin
   bytes = 0;
   if (m_axi_bvalid && m_axi_bready) answers = answers + 1;
   ${[read, write, fetch].map(({ take }) => take).join('\n  ')}
   if (m_axi_rvalid && m_axi_rready) begin
     at = read_out % QUEUE;
-    bytes = read_size[at] - read_address[at] % read_size[at];
+    bytes = offered;
     bytes_read = bytes_read + bytes;
     if (read_address[at] >= BEATS * BUS) fail("a read lies outside the image");
     ${served('read')}
@@ -92,16 +100,19 @@ always @(posedge aclk) if (aresetn) begin
     end
     ${served('write')}
   end
-  if (free_at < now) free_at = now;
-  free_at = free_at + bytes / BYTES_PER_CYCLE;
+  earned <= (has_data && m_axi_rready) || m_axi_wvalid ? earned + BYTES_PER_CYCLE - bytes : 0;
   now = now + 1;
-  takes_data <= free_at < now + 0.999 && is_willing(0);
+  is_delayed <= noise != 0;
+  takes_data <= is_willing(0);
   if (!m_axi_bvalid || m_axi_bready) m_axi_bvalid <= answers < write_out && is_willing(0);
   knows_address <= write_in > write_out;
-  if (!m_axi_rvalid || m_axi_rready) begin
+  if (!has_data || (m_axi_rvalid && m_axi_rready)) begin
     at = read_out % QUEUE;
-    m_axi_rvalid <= read_in > read_out && read_due[at] <= now && free_at < now + 0.999 && is_willing(0);
-    if (read_in > read_out) {m_axi_rdata, m_axi_rlast} <= {memory[read_address[at] / BUS], read_beats[at] == 1};
+    has_data <= read_in > read_out && read_due[at] <= now && is_willing(0);
+    if (read_in > read_out) begin
+      {m_axi_rdata, m_axi_rlast} <= {memory[read_address[at] / BUS], read_beats[at] == 1};
+      offered <= read_size[at] - read_address[at] % read_size[at];
+    end
   end
 
   // The program lies in a memory of its own, which answers at once.
@@ -210,7 +221,7 @@ export function testbenchLines({ top, accelerator, format, circuit, compiled, li
   const { descriptors, samples, cycles } = compiled
   const { inputs, outputs } = portsOf(circuit)
   const bytesPerCycle = Math.min(2 * busBytes, dram.channel.bytesPerCycle)
-  const latency = Math.round(dram.channel.latencyCycles)
+  const latency = wholeUp(dram.channel.latencyCycles)
   const beats = listings.memory.length
   const patience = Math.min(2 ** 31 - 1, 1e4 + 100 * (cycles + beats) + (50 + latency) * descriptors.length)
   const connections = Object.keys({ ...inputs, ...outputs }).map((name) => `  .${name}(${name})`)

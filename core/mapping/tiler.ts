@@ -247,6 +247,7 @@ export function tilerOf({ op, block, plan }: Assignment, system: System, engine:
       planOf: (part) => planOn(block, part, clockHz),
       joulesOf: billOf(block, system).energyOf,
       joinJoules: price(adder(plan.numerics.accumulator), technology).energyJoules ?? 0,
+      takesWholeTiles: block.hardware.grid !== undefined || block.hardware.lanes !== undefined,
     }
     return new Tiler(
       pairing,

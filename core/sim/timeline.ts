@@ -1,6 +1,7 @@
 /** An engine and its memories in time. Each memory serves its transfers in turn, and counts their bytes. */
 import type { DataPort } from '../base/result.ts'
 import type { Hierarchy } from '../mapping/folds/flows.ts'
+import { HANDSHAKE_CYCLES } from '../mapping/tiles/controller.ts'
 import type { Movement } from '../mapping/use.ts'
 import type { Recorder } from './recorder.ts'
 import { wholeUp } from '../base/rounding.ts'
@@ -46,6 +47,8 @@ export class Timeline {
   private readonly clock = new Total()
   private engineFreeIn = 0
   private readonly freeIn: number[]
+  /** By level: the soonest that the controller's own transfers can end, or 0 where it has started none. */
+  private readonly awaitedIn: number[]
   private readonly bytesRead: Total[]
   private readonly bytesWritten: Total[]
   private readonly wireBytes: Record<DataPort, Total[]>
@@ -61,6 +64,7 @@ export class Timeline {
     this.recorder = recorder
     this.listener = listener
     this.freeIn = levels.map(() => 0)
+    this.awaitedIn = levels.map(() => 0)
     this.bytesRead = totals(levels)
     this.bytesWritten = totals(levels)
     this.wireBytes = { a: totals(routes.a), b: totals(routes.b), c: totals(routes.c) }
@@ -88,6 +92,18 @@ export class Timeline {
     return end
   }
 
+  /** The same for one that the controller starts and waits for. Its first word is ready in `leadCycles`. */
+  command(label: string, moves: Move[], leadCycles: number): number {
+    const { freeIn, awaitedIn } = this
+    const before = freeIn.slice()
+    const end = this.transfer(label, moves)
+    for (let level = 0; level < freeIn.length; level++) {
+      const cycles = freeIn[level] - before[level]
+      if (cycles > 0) awaitedIn[level] = Math.max(awaitedIn[level], leadCycles + cycles)
+    }
+    return end
+  }
+
   compute(cycles: number): void {
     this.recorder.note(undefined, 'compute', this.now + this.engineFreeIn, cycles)
     this.engineFreeIn += cycles
@@ -97,8 +113,10 @@ export class Timeline {
   wait(): void {
     let longest = this.engineFreeIn
     for (let level = 0; level < this.freeIn.length; level++) {
-      longest = Math.max(longest, this.freeIn[level])
+      const busy = Math.max(this.freeIn[level], this.awaitedIn[level])
+      longest = Math.max(longest, this.awaitedIn[level] > 0 ? wholeUp(busy) + HANDSHAKE_CYCLES : busy)
       this.freeIn[level] = 0
+      this.awaitedIn[level] = 0
     }
     this.engineFreeIn = 0
     this.clock.add(longest)

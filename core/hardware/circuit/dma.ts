@@ -1,4 +1,5 @@
 /** The DMA engine: one half for each direction of the AXI4 master. */
+import { STORE_LEAD_CYCLES } from '../../mapping/tiles/controller.ts'
 import { integerFormat } from '../../numeric/format.ts'
 import type { CircuitBuilder } from '../../rtl/builder.ts'
 import { bitsOf, Logic, type Net } from '../../rtl/logic.ts'
@@ -6,7 +7,7 @@ import type { Link } from '../accelerator.ts'
 import type { Fields, Fill } from './buffers.ts'
 import { Bus } from './buses.ts'
 import { PAGE_BITS, type Controller, type Registers } from './control.ts'
-import { reached, SETTLING_CYCLES, type Progress } from './progress.ts'
+import { reached, type Progress } from './progress.ts'
 import { counted } from './ram.ts'
 
 export const STORE_QUEUE_DEPTH = 4
@@ -64,11 +65,11 @@ function inMemory({ join, slice, add }: Logic, address: Net, page: Net): Net {
   return join([slice(address, 0, PAGE_BITS), add(slice(address, PAGE_BITS), page)])
 }
 
-/** Asks for bursts ahead of time, and takes their data once the RAM that they go to is free. */
-export function buildLoader({ circuit, link, registers, controller, progress }: Chip): {
-  fill: Fill
-  fault: Net
-} {
+/** `endsRun` is high in the last cycle of a run. */
+export function buildLoader(
+  { circuit, link, registers, controller, progress }: Chip,
+  endsRun: Net,
+): { fill: Fill; ends: Net; fault: Net } {
   const logic = new Logic(
     circuit,
     'loader',
@@ -90,7 +91,7 @@ export function buildLoader({ circuit, link, registers, controller, progress }: 
   const asks = and(
     progress.flags.isUnderWay,
     requests.hasEntry,
-    reached(logic, steps, request('asks_at')),
+    reached(logic, add(steps, endsRun), request('asks_at')),
     reached(logic, stores, request('sent')),
     reached(logic, answered, request('answered')),
   )
@@ -102,6 +103,7 @@ export function buildLoader({ circuit, link, registers, controller, progress }: 
   const isDue = and(
     loads.hasEntry,
     reached(logic, steps, load('steps')),
+    or(not(load('opens')), and(reached(logic, stores, load('stores')), not(progress.flags.isTurning))),
     not(and(load('settled'), or(...progress.ended))),
   )
   const ready = or(isAmid, named('is_due', isDue))
@@ -126,7 +128,7 @@ export function buildLoader({ circuit, link, registers, controller, progress }: 
       latch(`fill_mask${lane}`, and(takes, isWanted(lane)), { isReset: true }),
     ),
   }
-  return { fill, fault: named('load_fault', and(takes, bit(bus.input('rresp', 2), 1))) }
+  return { fill, ends, fault: named('load_fault', and(takes, bit(bus.input('rresp', 2), 1))) }
 }
 
 /** `read` gives the bytes of the RAM of results, whose output register is the bus's. */
@@ -134,15 +136,15 @@ export function buildStorer(
   { circuit, link, registers, controller, progress }: Chip,
   pending: Pending[],
   read: (address: Net, enable: Net) => Net[],
-): { isSending: Net; isWaiting: Net; fault: Net } {
+): { isSending: Net; isWaiting: Net; ends: Net; fault: Net } {
   const logic = new Logic(
     circuit,
     'storer',
     'Sends bursts from the RAM of results, and never overtakes a row on its way there.',
   )
-  const { register, drive, latch, named, and, or, not, mux, add, equal, less, slice, bit } = logic
+  const { register, drive, latch, delay, named, and, or, not, mux, add, equal, less, slice, bit } = logic
   const { busBytes, indexBits } = link
-  const { counters, ended } = progress
+  const { counters, flags, late } = progress
   const bus = new Bus(circuit, logic, 'm_axi_')
   const queue = queueOf(logic, 'store', STORE_QUEUE_DEPTH)
   const store = queue.fill(controller.take('store', queue.hasRoom), controller.fieldsOf('store', logic))
@@ -157,15 +159,25 @@ export function buildStorer(
   const isLast = named('is_last', equal(beat, store('length')))
   const place = named('drain_place', mux(isFirst, store('place'), nextPlace))
   const beyond = named('beyond', add(place, busBytes))
+  // A tile's first burst gives the run's last sums time to be written. Rows that come later still are chased.
+  const isAwake = register('is_awake', 1, true)
+  const wakes = named(
+    'wakes',
+    and(
+      queue.hasEntry,
+      store('opens'),
+      not(or(isAwake, sends, flags.isTurning)),
+      reached(logic, counters.steps, store('steps')),
+      reached(logic, counters.loads, store('loads')),
+    ),
+  )
+  const woke = counted(STORE_LEAD_CYCLES - 2 + late, (at) => delay('woke', wakes, at + 1, { isReset: true }))
+  const chasing = woke.splice(woke.length - Math.min(late, pending.length))
   const isEarly = and(
-    or(...ended.slice(-SETTLING_CYCLES)),
+    or(...chasing),
     or(...pending.map(({ isValid, address }) => and(isValid, less(address, beyond)))),
   )
-  const isDue = and(
-    queue.hasEntry,
-    reached(logic, counters.steps, store('steps')),
-    not(or(...ended.slice(0, -SETTLING_CYCLES))),
-  )
+  const isDue = and(queue.hasEntry, or(not(store('opens')), and(isAwake, not(or(...woke)))))
   const mayGo = and(or(not(sends), isTaken), not(named('is_early', isEarly)))
   const drains = named('drains', and(mayGo, or(not(isFirst), and(named('is_due', isDue), mayAsk))))
   const begins = named('begins', and(drains, isFirst))
@@ -173,8 +185,9 @@ export function buildStorer(
   drive(sends, or(drains, and(sends, not(isTaken))))
   drive(beat, mux(isLast, 0, add(beat, 1)), drains)
   drive(nextPlace, beyond, drains)
-  const isSent = named('store_ends', and(drains, isLast))
-  queue.drain(isSent)
+  const isDrained = named('is_drained', and(drains, isLast))
+  drive(isAwake, or(wakes, and(isAwake, not(isDrained))))
+  queue.drain(isDrained)
 
   const firstLane = slice(store('address'), 0, Math.log2(busBytes))
   const ends = latch('ends', isLast, { enable: drains })
@@ -195,11 +208,13 @@ export function buildStorer(
   bus.output('wvalid', sends)
   bus.output('bready', 1)
   const isAnswered = bus.input('bvalid')
+  const isSent = named('store_ends', and(sends, ends, isTaken))
   progress.count('stores', isSent)
   progress.count('answered', isAnswered)
   return {
     isSending: named('is_sending', or(queue.hasEntry, sends)),
     isWaiting: named('is_waiting', not(equal(counters.stores, counters.answered))),
+    ends: isSent,
     fault: named('store_fault', and(isAnswered, bit(bus.input('bresp', 2), 1))),
   }
 }

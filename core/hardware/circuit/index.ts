@@ -34,27 +34,28 @@ export function circuitOf(structure: Structure, format: Format): Circuit {
   const chip = chipOf(grid.mac, structure, format, latenessOf(structure))
   const { circuit, registers, controller, progress } = chip
   const buffers = new Buffers(circuit, rams)
-  const loader = buildLoader(chip)
   const pass = new Pass(chip, structure)
   const made = grid.build(circuit, buildFeeds(chip, structure, pass, buffers))
   const { outflow, pending } = buildResults(chip, structure, pass, buffers, made)
   const vector = unit && buildVector(chip, structure, unit, pass, buffers)
   const outflows = vector ? [outflow, vector.outflow] : [outflow]
-  if (vector) pending.push({ isValid: vector.outflow.mask[0], address: vector.outflow.address })
+  const { and, or, not, named } = progress.logic
+  const { isUnderWay, vectorIsBusy, vectorEnds } = progress.flags
+  const endsRun = named('ends_run', or(pass.endsRun, vector ? vectorEnds : 0))
+  const loader = buildLoader(chip, endsRun)
   const storer = buildStorer(chip, pending, (address, enable): Net[] => {
     const [bytes] = buffers.read('results', { addresses: [address], enables: [enable] })
     return counted(busBytes, (lane) => bytes[lane])
   })
   buffers.connect(loader.fill, outflows)
 
-  const { and, or, not, named } = progress.logic
-  const { isUnderWay, vectorIsBusy, vectorEnds } = progress.flags
+  progress.set('isTurning', or(loader.ends, storer.ends))
   const { isHeldUp, fault } = controller.finish()
   const isDone = named('is_done', and(controller.hasEnded, not(storer.isSending)))
   // The first request waits until the queues are filled and the first pass is planned, as they are from then on.
   const isPrimed = and(isHeldUp, not(pass.plan.isFilling), not(vector?.isFilling ?? 0))
   progress.set('isUnderWay', and(not(isDone), or(isUnderWay, isPrimed)))
-  progress.step(or(pass.plan.startsRun, vector?.starts ?? 0), or(pass.endsRun, vector ? vectorEnds : 0))
+  progress.step(or(pass.plan.startsRun, vector?.starts ?? 0), endsRun)
   registers.show(circuit, {
     isCounted: named('is_counted', and(isUnderWay, not(isDone))),
     isBusy: named('is_working', or(pass.isBusy, vector ? vectorIsBusy : 0)),

@@ -8,7 +8,8 @@ import { COUNTER_BITS } from '../descriptors.ts'
 export const SETTLING_CYCLES = 3
 
 type Counter = 'loads' | 'stores' | 'answered' | 'steps'
-type Flag = 'isUnderWay' | 'vectorIsStaged' | 'vectorIsBusy' | 'vectorEnds'
+/** `isTurning` is the cycle after a burst's last beat, in which the controller hears of it. */
+type Flag = 'isUnderWay' | 'isTurning' | 'vectorIsStaged' | 'vectorIsBusy' | 'vectorEnds'
 
 /** Counters wrap, so the sign of a difference says which is ahead. */
 export function reached({ not, bit, subtract }: Logic, counter: Net, goal: Net): Net {
@@ -16,12 +17,13 @@ export function reached({ not, bit, subtract }: Logic, counter: Net, goal: Net):
 }
 
 export class Progress {
-  /** Bursts loaded, bursts that have left their RAM and that have been answered, and the starts and ends of runs. */
+  /** Bursts loaded, sent and answered, and the starts and ends of runs. */
   readonly counters: Record<Counter, Register>
   readonly flags: Record<Flag, Register>
   /** Whether a run ended one cycle ago, two, and so on while its sums are on their way. */
   readonly ended: Register[]
   readonly logic: Logic
+  readonly late: number
   private readonly go: Net
 
   /** `late` is the cycles by which the array's last sums follow the end of its run. */
@@ -31,6 +33,7 @@ export class Progress {
     const flag = (name: string): Register => logic.register(name, 1, true)
     this.logic = logic
     this.go = go
+    this.late = late
     this.counters = {
       loads: counter('loads'),
       stores: counter('stores'),
@@ -39,6 +42,7 @@ export class Progress {
     }
     this.flags = {
       isUnderWay: flag('is_under_way'),
+      isTurning: flag('is_turning'),
       vectorIsStaged: flag('vector_is_staged'),
       vectorIsBusy: flag('vector_is_busy'),
       vectorEnds: flag('vector_ends'),

@@ -136,13 +136,14 @@ export function buildVector(
   power.drive(one, power.now, push, warms)
   jump.drive(zero, power.now, push, needs(count))
 
-  const late = progress.ended.length - SETTLING_CYCLES
+  const { late } = progress
   const arrayIsFree =
     late > 0 ? not(or(pass.isBusy, ...progress.ended.slice(0, late - 1))) : or(not(pass.isBusy), pass.endsRun)
   const { loads, stores } = progress.counters
   const isReady = and(
     vectorIsStaged,
-    not(warms),
+    // The counters go on finding their places while the run starts.
+    not(less(round, Math.max(0, rounds - START_CYCLES - 1))),
     reached(logic, loads, field('loads')),
     reached(logic, stores, field('stores')),
   )

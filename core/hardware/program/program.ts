@@ -8,7 +8,6 @@ import { ramOf, TARGETS, type Target } from '../rams.ts'
 
 const MOST_DESCRIPTORS = 2 ** 19
 const MOST_BEATS = 256
-const SHORT_BEATS = 4
 /** How many descriptors ahead or back a wait may look. */
 const HORIZON = 2 ** (COUNTER_BITS - 4)
 
@@ -34,12 +33,10 @@ export class Program {
   /** Cycles of the bus beyond those of the memory, in loads of earlier results that fall into short runs. */
   scatteredCycles = 0
   private loads = 0
-  /** The step with which the tile at work has started, or with which the last one ended. */
-  private steps = 0
+  /** What the transfers at hand wait for: the start of the tile at work, or the end of all before them. */
+  private barrier = { steps: 0, loads: 0, stores: 0 }
   /** Where in the list the stores go that overlap with that tile. */
   private early: number[] = []
-  /** A short store beside a tile is mostly a wait for its last sums, so the next tile need not wait for it in turn. */
-  private isStoreShort = false
   /** The steps and the stores before the op at hand. */
   private opening = { steps: 0, stores: 0 }
   /** Where the bus is slower than the memory, transfers start as soon as they can, to make up for it. */
@@ -61,7 +58,7 @@ export class Program {
   load(target: Target, transfer: Transfer, { runs = 0, stores = 0 }: Needs): void {
     const ringBytes = ramOf(this.accelerator.rams, target).bytes
     const oldest = { steps: 2 * (this.runs - HORIZON), stores: this.stores - HORIZON }
-    const steps = Math.max(2 * runs, this.isEager ? oldest.steps : this.steps)
+    const steps = Math.max(2 * runs, this.isEager ? oldest.steps : this.barrier.steps)
     let beats = 0
     for (const burst of this.burstsOf(transfer)) {
       beats += burst.length + 1
@@ -71,6 +68,8 @@ export class Program {
         last_lane: (burst.address | (2 ** burst.size - 1)) % this.accelerator.busBytes,
         target: TARGETS.indexOf(target),
         steps,
+        opens: Number(!this.isEager && this.loads === this.barrier.loads),
+        stores: this.barrier.stores,
         // These two RAMs are read as the sums leave the array.
         settled: Number((target === 'returned' || target === 'bias') && runs > 0 && 2 * runs >= steps - 2),
         asks_at: Math.max(this.opening.steps, oldest.steps),
@@ -85,32 +84,31 @@ export class Program {
   }
 
   store(transfer: Transfer, { runs = 0 }: Needs): void {
+    const waits = this.isEager ? { steps: 2 * runs, loads: this.loads - HORIZON } : this.barrier
     for (const burst of this.burstsOf(transfer)) {
-      this.add('store', { ...burst, steps: this.isEager ? 2 * runs : this.steps })
+      this.add('store', { ...burst, ...waits, opens: Number(burst.address === transfer.address) })
       // As many as the queue holds stand before the tile's later runs, which would keep them waiting.
       const place = this.early.shift()
       if (place !== undefined) this.list.splice(place, 0, ...this.list.splice(-1))
       this.stores++
-      this.isStoreShort = place !== undefined && transfer.bytes <= SHORT_BEATS * this.accelerator.busBytes
     }
   }
 
   /** One tile. The transfers that follow go on beside it, up to the next `wait`. */
   run(kind: 'run' | 'vector', runs: Values[], needs: Needs): void {
-    this.steps = 2 * this.runs + 1
+    this.barrier = { steps: 2 * this.runs + 1, loads: this.loads, stores: this.stores }
     this.early = Array.from({ length: STORE_QUEUE_DEPTH }, (_, at) => this.list.length + 1 + at)
     for (const run of runs) {
       const isLoose = this.isEager && this.runs % HORIZON > 0
-      const paced = this.stores - (isLoose ? HORIZON : Number(this.isStoreShort))
+      const paced = this.stores - (isLoose ? HORIZON : 0)
       const stores = Math.max(needs.stores ?? 0, paced)
       this.add(kind, { ...run, loads: this.loads, stores })
       this.runs++
     }
-    this.isStoreShort = false
   }
 
   wait(): void {
-    this.steps = 2 * this.runs
+    this.barrier = { steps: 2 * this.runs, loads: this.loads, stores: this.stores }
     this.early = []
   }
 

@@ -5,6 +5,7 @@
 import * as band from './band.ts'
 import type { Band } from './band.ts'
 import type { Blocking } from './blocking.ts'
+import { HANDSHAKE_CYCLES, STORE_LEAD_CYCLES } from './controller.ts'
 import { faresOf, type Fares } from './fares.ts'
 import { HAIR, Passage, type Charge } from './passage.ts'
 import type { Sharing } from './share.ts'
@@ -41,7 +42,8 @@ export class Bounds {
   private tailCycles = NaN
   private floorCycles = NaN
 
-  constructor(site: Site, blocking: Blocking) {
+  /** A pin may let any tile stream. */
+  constructor(site: Site, blocking: Blocking, isPinned = false) {
     const { wordBytes, roomBytes, paths, tolls } = site
     const { words, whole } = blocking
     const fares = faresOf(site)
@@ -50,7 +52,9 @@ export class Bounds {
     this.blocking = blocking
     for (let tensor = FIRST; tensor <= RESULT; tensor++) {
       const passage = passages[tensor]
-      const { buffers } = paths[tensor]
+      const { buffers, keptIn } = paths[tensor]
+      const isFree = isPinned || buffers.length === 0 || keptIn !== undefined
+      passage.mostStreamedWords = isFree ? Infinity : blocking.costs.mostStreamed(tensor)
       passage.fares = fares.paths[tensor]
       for (let at = 0; at < buffers.length; at++) passage.rooms[at] = roomBytes[buffers[at]] * (1 + HAIR)
       passage.contested = buffers.indexOf(fares.contested)
@@ -71,6 +75,13 @@ export class Bounds {
       joules += preloaded * fare.joules
     }
     for (const fare of result.fares) joules += this.resultBytes * fare.outwardJoules
+    // Each block waits for its first tiles, and for its last results.
+    const isAwaited = (tensor: number): boolean =>
+      words[tensor] > 0 && fares.paths[tensor].some((fare, leg) => leg > 0 && fare.cycles > 0)
+    for (let tensor = FIRST; tensor <= RESULT; tensor++) {
+      if (isAwaited(tensor))
+        cycles += blocking.count * (HANDSHAKE_CYCLES + (tensor === RESULT ? STORE_LEAD_CYCLES : 0))
+    }
     this.fixedCycles = cycles + site.latencyCycles
     this.fixedJoules = joules
   }

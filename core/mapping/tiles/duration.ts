@@ -1,9 +1,11 @@
 /**
  * The time of a tiling. While the engine works on one tile, the next one's operands come and the last one's results
  * go, and the next starts when all three are done. A transfer that has no room to go to, or no tile to hide behind,
- * takes its own time. Equal tiles are worked out once.
+ * takes its own time. Transfers end with a whole cycle and a handshake. Equal tiles are worked out once.
  */
 import { addService, noService, type Pattern, type Service } from '../../blocks/addressed.ts'
+import { wholeUp } from '../../base/rounding.ts'
+import { HANDSHAKE_CYCLES, STORE_LEAD_CYCLES } from './controller.ts'
 import type { EngineCosts } from './engine-costs.ts'
 import type { Block, Cut, Run } from './cut.ts'
 import { blockOf, consecutive, patternOf } from './layout.ts'
@@ -161,8 +163,11 @@ class Summation {
     const { columns } = this.gates
     let cycles = table[now]
     for (let at = 1; at <= columns; at++) {
-      const busy =
-        table[now + at] + table[next + LOADING * columns + at] + table[before + STORING * columns + at]
+      const storing = table[before + STORING * columns + at]
+      const moving = table[next + LOADING * columns + at] + storing
+      let busy = table[now + at] + moving
+      if (storing > 0) busy = Math.max(busy, STORE_LEAD_CYCLES + storing)
+      if (moving > 0) busy = wholeUp(busy) + HANDSHAKE_CYCLES
       if (busy > cycles) cycles = busy
     }
     return cycles
@@ -261,7 +266,7 @@ class Summation {
       if (legs[at].length > 0 && bytes > 0)
         this.pass(legs[at], this.columnOf(at, isExposed, part), bytes, RESULT, 0, finished)
     }
-    if (isExposed) this.takeOwnTime()
+    if (isExposed) this.takeOwnTime(part === STORING ? STORE_LEAD_CYCLES : 0)
   }
 
   private columnOf(leg: number, isExposed: boolean, part: number): number {
@@ -305,12 +310,12 @@ class Summation {
     return (times * service.cycles * cyclesPerByte) / addressed.cyclesPerByte
   }
 
-  private takeOwnTime(): void {
+  private takeOwnTime(leadCycles = 0): void {
     let cycles = 0
     for (let at = ALONE; at < ALONE + this.gates.columns; at++) {
       if (table[at] > cycles) cycles = table[at]
       table[at] = 0
     }
-    this.cycles += this.count * cycles
+    if (cycles > 0) this.cycles += this.count * (leadCycles + wholeUp(cycles) + HANDSHAKE_CYCLES)
   }
 }

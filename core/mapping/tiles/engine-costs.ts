@@ -6,7 +6,7 @@ import type { Plan } from '../../blocks/block.ts'
 import type { Counts, Schedule } from '../../blocks/schedule.ts'
 import type { Nest, Range } from '../../workload/nest.ts'
 import type { Op } from '../../workload/op.ts'
-import { wordsMoved, type Cut, type Shape } from './cut.ts'
+import { eachTensor, wordsMoved, type ByTensor, type Cut, type Shape } from './cut.ts'
 import type { Geometry } from './geometry.ts'
 import { halvesOf, type Grain } from './sizes.ts'
 import { ALL_KINDS, callsOf, K, KINDS, M, N, SHARED, SUMS, type Call } from './tiling.ts'
@@ -22,6 +22,8 @@ export interface Pairing {
   joulesOf(activity: Counts['activity']): number
   /** For one addition behind port c, which joins the sums of two tiles. */
   joinJoules: number
+  /** Whether it cannot be stopped within a tile, and writes each row of its results to one place. */
+  takesWholeTiles: boolean
 }
 
 /** One op that an engine is handed, as it would run it. */
@@ -82,6 +84,7 @@ export class EngineCosts {
   /** By the number of its sums, the first shape along m that was met; for an engine that sees a product alone. */
   private readonly rowShapes: Map<number, Shape> | undefined
   private readonly termQuantum: number
+  private smallest: ByTensor | undefined
 
   constructor(pairing: Pairing, geometry: Geometry, pack: number) {
     const { first, second } = geometry.nest
@@ -151,6 +154,13 @@ export class EngineCosts {
     })
   }
 
+  /** The most words that a tile of a tensor may have, if no buffer on its way is to hold it. */
+  mostStreamed(tensor: number): number {
+    if (!this.pairing.takesWholeTiles) return Infinity
+    this.smallest ??= this.smallestTiles()
+    return this.smallest[tensor]
+  }
+
   cutsFor(kind: number, blocks: number[][]): Cut[] {
     return this.geometry.cutsFor(kind, this.grainOf(kind), blocks)
   }
@@ -174,6 +184,16 @@ export class EngineCosts {
       isDivisible: !isLossy && !(kind === SHARED && this.pack > 1),
       isCuttable: kind !== K || !(isLossy || (nest.hasOutputStage && !fold)),
     }
+  }
+
+  private smallestTiles(): ByTensor {
+    const blocks = this.geometry.nest.loops.map(({ extent }) => [extent])
+    const byKind = KINDS.map((kind) =>
+      this.cutsFor(kind, blocks).filter(({ shapes }) => shapes.every(({ shape }) => !shape.isEmpty)),
+    )
+    return eachTensor((tensor) =>
+      byKind.reduce((words, cuts) => words * Math.min(...cuts.map(({ piece }) => piece[tensor])), 1),
+    )
   }
 
   private costOf(shared: Shape, m: Shape, n: Shape, k: Shape): TileCost {

@@ -33,6 +33,8 @@ export class Passage {
   extraBytes = NaN
   /** Through its port. */
   portBytes = NaN
+  /** In a tile that no buffer holds. */
+  mostStreamedWords = NaN
   /** What the engine waits at the least, however it is held. */
   rushCycles = NaN
 
@@ -49,6 +51,7 @@ export class Passage {
 
   /** A ladder, on which each rung holds it across more of the innermost loops, in more room. */
   private top = 0
+  private mayStream = true
   private readonly heldBytes = new Float64Array(MOST_RUNGS)
   private readonly movedBytes = new Float64Array(MOST_RUNGS)
   private readonly transfers = new Float64Array(MOST_RUNGS)
@@ -75,6 +78,8 @@ export class Passage {
     const m = bands[M].figures
     const n = bands[N].figures
     const k = bands[K].figures
+    const words = shared[own + PIECE] * m[own + PIECE] * n[own + PIECE] * k[own + PIECE]
+    this.mayStream = words <= this.mostStreamedWords
     let room = shared[held + PIECE] * m[held + PIECE] * n[held + PIECE] * k[held + PIECE]
     room *= held === own ? this.wordBytes : this.sumBytes
     let moved = shared[own + MOVED_WORDS] * m[own + MOVED_WORDS] * n[own + MOVED_WORDS] * this.wordBytes
@@ -122,6 +127,7 @@ export class Passage {
     let joules = 0
     let busyCycles = 0
     let waitCycles = this.rushCycles
+    let hasWay = this.mayStream
     for (let leg = 0; leg < fares.length; leg++) {
       const fare = fares[leg]
       if (leg > 0) {
@@ -129,6 +135,7 @@ export class Passage {
         let exposed = exposedBytes[this.top]
         if (leg === 1 && 2 * this.heldBytes[0] > rooms[0]) exposed = rung < 0 ? bytes : exposedBytes[rung]
         if (rung >= 0) {
+          hasWay = true
           bytes = Math.min(bytes, this.movedBytes[rung])
           transfers = Math.min(transfers, this.transfers[rung])
         }
@@ -140,7 +147,7 @@ export class Passage {
     }
     least.joules = joules
     least.busyCycles = busyCycles
-    least.waitCycles = waitCycles
+    least.waitCycles = hasWay ? waitCycles : Infinity
   }
 
   /** Sets `ways`, for this much room in the contested buffer. Its other buffers are still its own. */
@@ -152,7 +159,7 @@ export class Passage {
       if (contested === 0 && rung < top && spared <= room) this.addWay(rung, spared, exposedBytes[top])
       this.addWay(rung, heldBytes[rung], exposedBytes[rung])
     }
-    this.addWay(-1, 0, this.portBytes)
+    if (this.mayStream || contested < 0 || this.fares.length > 2) this.addWay(-1, 0, this.portBytes)
   }
 
   /** What it takes with these holds, one for each buffer. The answer holds until the next question. */

@@ -109,7 +109,7 @@ export class Search {
         this.tryTiles(blocking, new Tiled(blocking.costs, blocking.whole, ORDERS[0], this.site.wordBytes))
       return
     }
-    const bounds = new Bounds(this.site, blocking)
+    const bounds = new Bounds(this.site, blocking, this.limits.holds !== undefined)
     if (!tiles && this.isSettledUncut(blocking, bounds)) return
 
     boxes.clear()

@@ -2,8 +2,8 @@
 import { memoiseByObject } from '../../base/memoise.ts'
 import { wordsHeld } from './cut.ts'
 import { isAsGood, throughSums, type HoldOption, type Tiles } from './holds.ts'
-import type { Site } from './site.ts'
-import { K, MOVED, RESULT, SUMS } from './tiling.ts'
+import type { Path, Site } from './site.ts'
+import { K, M, MOVED, RESULT, SUMS } from './tiling.ts'
 import type { Tiled } from './tiled.ts'
 
 /** One tensor in one buffer. */
@@ -36,12 +36,25 @@ const slotsOf = memoiseByObject((paths: Site['paths']): Slot[] => {
   return slots
 })
 
+/** A kept result lies line by line, so a tile of several short lines would scatter the rows that the engine gives. */
+function isScattered({ costs, cuts }: Tiled): boolean {
+  const { nest, loopsOf } = costs.geometry
+  const { tile } = cuts[M]
+  const across = loopsOf[M][tile.length - 1]
+  if (!costs.pairing.takesWholeTiles || tile.length < 2 || tile[tile.length - 2] === 1) return false
+  return (
+    tile[tile.length - 1] < nest.loops[across].extent &&
+    nest.first.axes.some(({ loop, window }) => window && loop === across)
+  )
+}
+
 /** The ways to share the buffers for some tiles: each that fits, and that no change within the room left would better. */
 export class Sharings implements Sharing {
   readonly holds: Sharing['holds']
   sumsAtHome: number | undefined
   readonly usedBytes: number[]
   private readonly slots: Slot[]
+  private readonly paths: Path[]
   private readonly roomBytes: number[]
   private readonly home: number | undefined
   private readonly restriction: Restriction | undefined
@@ -53,6 +66,7 @@ export class Sharings implements Sharing {
     this.holds = paths.map(({ buffers }) => buffers.map(() => undefined))
     this.usedBytes = roomBytes.map(() => 0)
     this.slots = slotsOf(paths)
+    this.paths = paths
     this.roomBytes = roomBytes
     this.home = paths[RESULT].keptIn
     this.restriction = restriction
@@ -66,6 +80,7 @@ export class Sharings implements Sharing {
   /** The sharing that `visit` gets holds until it returns. */
   forEach(tiles: Tiled, visit: (sharing: Sharing) => void): void {
     const { slots, choices } = this
+    if (this.home !== undefined && !this.restriction && isScattered(tiles)) return
     for (let at = 0; at < slots.length; at++) {
       const slot = slots[at]
       choices[at] = this.restriction?.(slot, tiles) ?? tiles.choices(slot.tensor, slot.position === 0)
@@ -96,6 +111,7 @@ export class Sharings implements Sharing {
 
   private finish(tiles: Tiled, visit: (sharing: Sharing) => void): void {
     const { home, usedBytes } = this
+    for (const slot of this.slots) if (this.streamsNeedlessly(slot, tiles)) return
     this.sumsAtHome = undefined
     if (home === undefined) return visit(this)
     const before = usedBytes[home]
@@ -108,6 +124,16 @@ export class Sharings implements Sharing {
     }
     if (usedBytes[home] <= this.roomBytes[home] && !this.canBeBettered(home)) visit(this)
     usedBytes[home] = before
+  }
+
+  /** Whether a tensor passes all its buffers in tiles that could be smaller, and no pin says so. */
+  private streamsNeedlessly(slot: Slot, tiles: Tiled): boolean {
+    const { tensor, position } = slot
+    if (position > 0 || this.holds[tensor].some(Boolean) || this.paths[tensor].keptIn !== undefined)
+      return false
+    return (
+      wordsHeld(tiles.cuts, tensor, 0) > tiles.costs.mostStreamed(tensor) && !this.restriction?.(slot, tiles)
+    )
   }
 
   /** A buffer further out is of use only where it stops words that those inside it let through. */

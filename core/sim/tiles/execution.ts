@@ -6,6 +6,7 @@ import { productOf } from '../../blocks/kit/product/product.ts'
 import { bankAdder } from '../../blocks/kit/simd/adding.ts'
 import type { Counts } from '../../blocks/schedule.ts'
 import type { Mapped, Step, Task } from '../../mapping/step.ts'
+import { STORE_LEAD_CYCLES } from '../../mapping/tiles/controller.ts'
 import { givesSums } from '../../mapping/tiles/engine-costs.ts'
 import { FIRST, K, loopsByKind, M, MOVED, RESULT, SECOND } from '../../mapping/tiles/tiling.ts'
 import { tensor, type Tensor } from '../../numeric/tensor.ts'
@@ -186,13 +187,13 @@ export class Execution {
     this.deferred[RESULT] = through(ways[RESULT], outward, false)
     timeline.compute(cycles)
     for (const moved of MOVED)
-      this.send(moved, tile, along(ways[moved], 0, ways[moved].portHops, inward[moved], true))
-    this.send(RESULT, tile, along(ways[RESULT], 0, ways[RESULT].portHops, outward, false))
+      this.feed(moved, tile, along(ways[moved], 0, ways[moved].portHops, inward[moved], true))
+    this.feed(RESULT, tile, along(ways[RESULT], 0, ways[RESULT].portHops, outward, false))
   }
 
   private store(tile: Tile): void {
     const streamed = this.ways[RESULT].isStreamed ? this.deferred[RESULT] : []
-    this.send(RESULT, tile, [...streamed, ...this.sums.store(tile)])
+    this.send(RESULT, tile, [...streamed, ...this.sums.store(tile)], STORE_LEAD_CYCLES)
   }
 
   /** In a fused chain, a tile may read only rows that the op before has made and that the buffer still holds. */
@@ -209,11 +210,21 @@ export class Execution {
     )
   }
 
-  /** Starts a transfer for a tile. The wire that ends in the outermost memory carries its addresses. */
-  private send(moved: number, tile: Tile, moves: Move[]): number {
+  /** Starts a transfer for a tile. */
+  private send(moved: number, tile: Tile, moves: Move[], leadCycles = 0): number {
+    return this.timeline.command(this.nameOf(moved), this.addressed(moved, tile, moves), leadCycles)
+  }
+
+  /** The words that pass a port while the engine works. */
+  private feed(moved: number, tile: Tile, moves: Move[]): void {
+    this.timeline.transfer(this.nameOf(moved), this.addressed(moved, tile, moves))
+  }
+
+  /** The wire that ends in the outermost memory carries a transfer's addresses. */
+  private addressed(moved: number, tile: Tile, moves: Move[]): Move[] {
     const outermost = moves.find(({ hop }) => hop === this.task.routes[moved].length - 1)
     if (outermost) outermost.bursts = () => this.burstsOf(moved, tile, outermost)
-    return this.timeline.transfer(this.nameOf(moved), moves)
+    return moves
   }
 
   private burstsOf(moved: number, tile: Tile, { bytes, isInward }: Move): Float64Array[] {

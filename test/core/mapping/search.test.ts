@@ -1,6 +1,7 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { permutations } from '../../../core/mapping/folds/reuse.ts'
+import { wordsHeld } from '../../../core/mapping/tiles/cut.ts'
 import { innermost, optionOf, widened } from '../../../core/mapping/tiles/holds.ts'
 import { predict } from '../../../core/mapping/tiles/predict.ts'
 import { K, KINDS, M, MOVED, N, SHARED } from '../../../core/mapping/tiles/tiling.ts'
@@ -14,28 +15,35 @@ const upTo = (most: number) => Array.from({ length: most }, (_, at) => at + 1)
 const combinations = <Item>(lists: Item[][]) =>
   lists.reduce<Item[][]>((all, list) => all.flatMap((head) => list.map((item) => [...head, item])), [[]])
 
-/** Every size of tile, every order, and every hold in each buffer, with no bound and no rule of dominance. */
+/**
+ * Every size of tile, every order, and every hold in each buffer, with no bound and no rule of dominance.
+ * An array lets only the smallest tiles of a tensor stream.
+ */
 function bestOfAll(design: Record<string, unknown>) {
   const { task, mapped } = jobOf(design).steps[0]
   const { site, solution } = mapped!
   const { geometry, nest } = task!.tiler
   const blocks = nest.loops.map(({ extent }) => [extent])
   const costs = task!.tiler.costs(1)
-  let best = Infinity
-  for (const tile of combinations(nest.loops.map(({ extent }) => upTo(extent)))) {
-    const cuts = KINDS.map((kind) =>
+  const cutsOf = (tile: number[]) =>
+    KINDS.map((kind) =>
       geometry.cut(
         kind,
         geometry.loopsOf[kind].map((loop) => tile[loop]),
         blocks,
       ),
     )
+  const smallest = cutsOf(nest.loops.map(() => 1))
+  let best = Infinity
+  for (const tile of combinations(nest.loops.map(({ extent }) => upTo(extent)))) {
+    const cuts = cutsOf(tile)
     for (const order of permutations([M, N, K]).map((inner) => [SHARED, ...inner])) {
       const tiles = new Tiled(costs, cuts, order, site.wordBytes)
       const options = MOVED.map((tensor) => {
         const sets = new Set([0, 1, 2, 3].map((depth) => innermost(order, widened(tiles, tensor, depth))))
+        const isSmallest = wordsHeld(cuts, tensor, 0) === wordsHeld(smallest, tensor, 0)
         return [
-          undefined,
+          ...(isSmallest ? [undefined] : []),
           ...[...sets].flatMap((across) =>
             [true, false].map((spare) => optionOf(tiles, tensor, { across, spare })),
           ),
@@ -199,5 +207,7 @@ test('a convolution whose padding is wider than its kernel is cut into tiles tha
 test('10¹⁸ products are mapped at once, and keep the memory busy for just their bytes', () => {
   const design = separate({ rows: 1, cols: 1, dataflow: 'os' }, [2, 2, 8], '0.01 B/cycle')
   const { cycles, ops } = estimated({ ...design, workload: [{ op: 'gemm', m: 1e9, n: 1e9, k: 1 }] })
-  expect(cycles / ops[0].traffic.dram.busyCycles).toBeCloseTo(1, 2)
+  // Each step moves at least a byte, in 100 cycles, and ends with a handshake.
+  expect(cycles / ops[0].traffic.dram.busyCycles).toBeGreaterThan(1)
+  expect(cycles / ops[0].traffic.dram.busyCycles).toBeLessThan(1.01)
 })

@@ -20,17 +20,18 @@ test('stalls fall out of the transfers', () => {
     workload: [{ op: 'gemm', m: 12, n: 4, k: 8, mapping }],
   })
   // Three tiles of 14 cycles. Each takes 32 B of a and gives 64 B; the first also waits for 32 B of b.
-  expect(simulated(design('16 B/cycle')).cycles).toBe(4 + 3 * 14 + 4)
-  expect(simulated(design('1 B/cycle')).cycles).toBe(64 + 32 + (32 + 64) + 64 + 64)
+  // Each wait for the memory ends with a handshake, and a store's first word takes four cycles.
+  expect(simulated(design('16 B/cycle')).cycles).toBe(3 + 3 + 3 * 14 + (4 + 4 + 1))
+  expect(simulated(design('1 B/cycle')).cycles).toBe(33 + 33 + 33 + (32 + 64 + 1) + 2 * (4 + 64 + 1))
   const dram = simulated(design('16 B/cycle')).ops[0].activity?.lanes.find(({ block }) => block === 'dram')
   expect(dram?.bars.map(({ label, start }) => `${label} ${start}`)).toEqual([
     'a 0',
-    'b 2',
-    'a 4',
-    'result 18',
-    'a 22',
-    'result 32',
-    'result 46',
+    'b 3',
+    'a 6',
+    'result 20',
+    'a 24',
+    'result 34',
+    'result 48',
   ])
 })
 

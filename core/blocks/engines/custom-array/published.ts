@@ -107,7 +107,7 @@ export function published(): PublishedFigure[] {
       traffic: { published: 0.0029, expect: { kind: 'differs', ours: 0.00486, reason: TRAFFIC } },
     }),
     ...rowsOf('VGG-16', vggConvolutions(), 3, {
-      frames: { published: 0.7, expect: { kind: 'differs', ours: 1.7, reason: VGG_RATE } },
+      frames: { published: 0.7, expect: { kind: 'differs', ours: 1.69, reason: VGG_RATE } },
       power: { published: 236, expect: atLeastHalf },
       traffic: { published: 0.0035, expect: { kind: 'differs', ours: 0.00622, reason: TRAFFIC } },
     }),
