@@ -9,7 +9,7 @@ import { canCut, type Nest } from '../workload/nest.ts'
 import { planOn, shapeKey } from './assign.ts'
 import type { Assignment } from './assignment.ts'
 import { Blocking } from './tiles/blocking.ts'
-import { Bounds } from './tiles/bound.ts'
+import { Bound } from './tiles/bound.ts'
 import type { Cut } from './tiles/cut.ts'
 import { EngineCosts, packsOf, type Pairing } from './tiles/engine-costs.ts'
 import { Geometry } from './tiles/geometry.ts'
@@ -95,7 +95,7 @@ export class Tiler {
     const known = this.knownOf(key, turns)
     if (known.least === undefined) {
       const site = siteOf()
-      known.least = Math.min(...this.inTurns(turns).map((blocking) => new Bounds(site, blocking).ofAny()))
+      known.least = Math.min(...this.inTurns(turns).map((blocking) => new Bound(site, blocking).leastScore()))
     }
     return known.least
   }

@@ -18,8 +18,8 @@ export interface Fare {
   /** Likewise, where that level's costs follow the addresses. The first is part of `joules`. */
   burstJoules: number
   transferJoules: number
-  /** Its other levels of limited bandwidth. */
-  limited: number[]
+  /** Its other levels of limited bandwidth, by their places among the `limits` of all. */
+  limits: number[]
 }
 
 export interface Fares {
@@ -28,8 +28,10 @@ export interface Fares {
   preload: Fare[]
   /** By tensor: the leg behind a buffer on which it meets the narrowest level, or a free one. */
   narrow: Fare[]
-  /** The other levels of limited bandwidth. */
-  otherLevels: number[]
+  /** By tensor: whether it takes time on some leg behind a buffer. */
+  isAwaited: boolean[]
+  /** The cycles for a byte at each other level of limited bandwidth. */
+  limits: number[]
   /** Whether an engine's port reaches the narrowest level with no buffer between. */
   isNarrowAtPort: boolean
   /** The outermost buffer in which several tensors need room, or -1. */
@@ -44,7 +46,7 @@ const FREE: Fare = {
   transferCycles: 0,
   burstJoules: 0,
   transferJoules: 0,
-  limited: [],
+  limits: [],
 }
 
 const known = memoiseByObject<Toll[], WeakMap<Path[], Fares>>(() => new WeakMap())
@@ -63,25 +65,29 @@ function levelsOf({ inner, outer }: Leg): number[] {
 function workOut({ paths, preload, tolls }: Site): Fares {
   const levels = paths.flatMap(({ legs }) => legs.flatMap(levelsOf))
   const [narrowest] = levels.sort((x, y) => tolls[y].cyclesPerByte - tolls[x].cyclesPerByte)
+  const limited = [...new Set(levels)].filter(
+    (level) => level !== narrowest && tolls[level].cyclesPerByte > 0,
+  )
   const fares = paths.map(({ legs }, tensor) =>
-    legs.map((leg) => fareOf(leg, tensor === RESULT, tolls, narrowest)),
+    legs.map((leg) => fareOf(leg, tensor === RESULT, tolls, narrowest, limited)),
   )
   const rooms = paths.flatMap(({ buffers }) => buffers)
   const home = paths[RESULT].keptIn
   const isContested = (level: number, at: number): boolean => level === home || rooms.indexOf(level) < at
   return {
     paths: fares,
-    preload: preload.map((leg) => fareOf(leg, false, tolls, narrowest)),
+    preload: preload.map((leg) => fareOf(leg, false, tolls, narrowest, limited)),
     narrow: fares.map(
       (legs) => legs.findLast(({ narrowCycles }, leg) => leg > 0 && narrowCycles > 0) ?? FREE,
     ),
-    otherLevels: [...new Set(fares.flat().flatMap(({ limited }) => limited))],
+    isAwaited: fares.map((legs) => legs.some(({ cycles }, leg) => leg > 0 && cycles > 0)),
+    limits: limited.map((level) => tolls[level].cyclesPerByte),
     isNarrowAtPort: fares.some(([first]) => first?.narrowCycles > 0),
     contested: rooms.findLast(isContested) ?? home ?? -1,
   }
 }
 
-function fareOf(leg: Leg, isResult: boolean, tolls: Toll[], narrowest: number): Fare {
+function fareOf(leg: Leg, isResult: boolean, tolls: Toll[], narrowest: number, limited: number[]): Fare {
   const levels = levelsOf(leg)
   let inward = 0
   let outward = 0
@@ -101,7 +107,7 @@ function fareOf(leg: Leg, isResult: boolean, tolls: Toll[], narrowest: number): 
     transferCycles: addressed?.memory.least.transferCycles ?? 0,
     burstJoules: addressed ? addressed.burstJoules / BURST_BYTES : 0,
     transferJoules: addressed ? addressed.activationJoules * firstActivations(addressed.memory) : 0,
-    limited: levels.filter((level) => level !== narrowest && tolls[level].cyclesPerByte > 0),
+    limits: levels.map((level) => limited.indexOf(level)).filter((at) => at >= 0),
   }
 }
 

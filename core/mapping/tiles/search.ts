@@ -1,18 +1,16 @@
-/**
- * The best tiling of one op at one site, by branch and bound. A box has a band of cuts for each kind of loop, and an
- * order. The box with the least bound is split, until it is one tiling.
- */
-import FlatQueue from 'flatqueue'
-import { TILES, type Band } from './band.ts'
+/** The best tiling of one op at one site. Tilings are tried in the order of their bounds, until none can win. */
 import type { Blocking } from './blocking.ts'
-import { Bounds } from './bound.ts'
+import { Bound, HAIR } from './bound.ts'
+import { boxesAt, type Boxes } from './boxes.ts'
+import type { Candidates } from './candidates.ts'
+import type { Cut } from './cut.ts'
 import type { HoldOption } from './holds.ts'
+import { ALL_NESTINGS, nestingsOf, ORDERS, type Nestings } from './orders.ts'
 import { predict, type Prediction } from './predict.ts'
-import { Sharings, type Restriction } from './share.ts'
+import { Sharings, type Restriction, type Sharing } from './share.ts'
 import type { Site } from './site.ts'
-import { ALL_KINDS, K, KINDS, M, N, SHARED, type Tiling } from './tiling.ts'
 import { Tiled } from './tiled.ts'
-import { HAIR } from './passage.ts'
+import { KINDS, type Tiling } from './tiling.ts'
 
 export interface Solution {
   tiling: Tiling
@@ -33,47 +31,9 @@ export interface Limits {
   anyWillDo?: boolean
 }
 
-const ORDERS = [
-  [M, N, K],
-  [N, M, K],
-  [M, K, N],
-  [N, K, M],
-  [K, M, N],
-  [K, N, M],
-].map((inner) => [SHARED, ...inner])
-
-/** An order of the loops, with those of its kinds that are cut, innermost first. */
-interface Nesting {
-  order: number[]
-  cutKinds: number[]
-}
-
-/** For each set of kinds that are cut: the orders that differ in those. */
-function nestingsOf(orders: number[][]): Nesting[][] {
-  return Array.from({ length: ALL_KINDS + 1 }, (_, cut) => {
-    const all = orders.map((order) => ({
-      order,
-      cutKinds: order.filter((kind) => cut & (1 << kind)).reverse(),
-    }))
-    return [...Map.groupBy(all, ({ cutKinds }) => cutKinds.join()).values()].map(([first]) => first)
-  })
-}
-
-const NESTINGS = nestingsOf(ORDERS)
-
-interface Box {
-  bands: Band[]
-  nesting: Nesting
-  bound: number
-  /** The fewest of any tiling in it. */
-  tiles: number
-}
-
 /** Scores that differ by this share differ by rounding alone. */
 const DUST = 1e-14
-
-/** No search starts within another, so all share this. */
-const boxes = new FlatQueue<Box>()
+const HASH_MASK = 2 ** 24 - 1
 
 export class Search {
   best: Solution | undefined
@@ -85,123 +45,83 @@ export class Search {
   private readonly site: Site
   private readonly limits: Limits
   private readonly sharings: Sharings
-  private readonly nestings: Nesting[][]
+  private readonly nestings: Nestings
 
   constructor(site: Site, cutoff: number, limits: Limits = {}) {
-    const pinned = limits.order
     this.site = site
     this.score = cutoff
     this.dust = site.goal.objective === 'latency' ? 0 : DUST
     this.limits = limits
     this.sharings = new Sharings(site, limits.holds)
-    this.nestings = pinned
-      ? nestingsOf(
-          ORDERS.filter((order) => order.filter((kind) => pinned.includes(kind)).join() === pinned.join()),
-        )
-      : NESTINGS
+    this.nestings = limits.order ? nestingsOf(limits.order) : ALL_NESTINGS
   }
 
   /** Looks through the tilings of one pack and one cut into blocks. */
   explore(blocking: Blocking): void {
     const { tiles } = this.limits
     if (!this.sharings.isBuffered && !tiles) {
-      if (blocking.uncut.cycles < Infinity)
-        this.tryTiles(blocking, new Tiled(blocking.costs, blocking.whole, ORDERS[0], this.site.wordBytes))
+      const tiled = new Tiled(blocking.costs, blocking.whole, ORDERS[0], this.site.wordBytes)
+      if (tiled.total.cycles < Infinity)
+        this.sharings.forEach(tiled, (one) => this.weigh(blocking, tiled, one))
       return
     }
-    const bounds = new Bounds(this.site, blocking, this.limits.holds !== undefined)
-    if (!tiles && this.isSettledUncut(blocking, bounds)) return
-
-    boxes.clear()
-    const roots = blocking.roots(tiles)
-    for (let cut = 0; cut <= ALL_KINDS; cut++) {
-      const shared = roots[SHARED][(cut >> SHARED) & 1]
-      const m = roots[M][(cut >> M) & 1]
-      const n = roots[N][(cut >> N) & 1]
-      const k = roots[K][(cut >> K) & 1]
-      if (shared && m && n && k)
-        for (const nesting of this.nestings[cut]) this.consider([shared, m, n, k], nesting, bounds)
+    const bound = new Bound(this.site, blocking)
+    const least = tiles ? 0 : bound.leastScore()
+    if (least > this.score) return
+    const boxes = boxesAt(bound, this.limits.holds !== undefined)
+    if (!tiles && !blocking.isPriced) {
+      // Where one tile to a block is as good as any can be, the engine need not be asked about others.
+      const ideal = (least / (1 - HAIR)) * (1 + this.dust)
+      this.tryAll(blocking, blocking.uncutCandidates, boxes, ideal)
+      if (this.best && this.score <= ideal && this.bestTiles <= blocking.count) return
     }
-    for (let box = boxes.pop(); box && box.bound * (1 - HAIR) <= this.score; box = boxes.pop()) {
-      if (this.best && this.limits.anyWillDo) return
-      if (!this.mayWin(box.bound, box.tiles)) continue
-      const kind = kindToSplit(box)
-      if (kind === undefined) this.tryBox(blocking, box, bounds)
-      else this.split(box, kind, bounds)
-    }
-  }
-
-  /** The box is used up. */
-  private split({ bands, nesting }: Box, kind: number, bounds: Bounds): void {
-    const parts = bands[kind].parts()
-    const others = [bands[SHARED], bands[M], bands[N], bands[K]]
-    others[kind] = parts[0]
-    this.consider(others, nesting, bounds)
-    bands[kind] = parts[1]
-    this.consider(bands, nesting, bounds)
-  }
-
-  private consider(bands: Band[], nesting: Nesting, bounds: Bounds): void {
-    const bound = bounds.ofBands(bands, nesting.cutKinds, this.mostScore)
-    let tiles = 1
-    for (let kind = 0; kind < bands.length; kind++) tiles *= bands[kind].figures[TILES]
-    if (!this.mayWin(bound, tiles)) return
-    // Of boxes with equal bounds, one with few tiles comes first, and rules the others out.
-    const doublings = 32 - Math.clz32(Math.min(tiles, 2 ** 31))
-    boxes.push({ bands, nesting, bound, tiles }, bound * (1 + DUST * doublings))
-  }
-
-  /** Whether there is no need to cut: no tiling can win, or one tile to a block is as good as any can be. */
-  private isSettledUncut(blocking: Blocking, bounds: Bounds): boolean {
-    const least = bounds.ofAny()
-    if (least > this.score) return true
-    const bands = blocking.uncutBands
-    if (!bands) return false
-    const [nesting] = this.nestings[0]
-    const mostScore = (least / (1 - HAIR)) * (1 + this.dust)
-    const bound = bounds.ofBands(bands, nesting.cutKinds, mostScore)
-    if (bound > mostScore) return false
-    this.tryBox(blocking, { bands, nesting, bound, tiles: blocking.count }, bounds)
-    return this.best !== undefined && this.score <= mostScore && this.bestTiles <= blocking.count
+    this.tryAll(blocking, blocking.candidates(tiles), boxes, Infinity)
   }
 
   private get mostScore(): number {
     return this.score * (1 + this.dust)
   }
 
-  /** Whether a tiling with such a score and so many tiles could be better than the best, or as good and simpler. */
-  private mayWin(score: number, tiles: number): boolean {
-    if (score === Infinity || score > this.mostScore) return false
-    return tiles <= this.bestTiles || score < this.score * (1 - this.dust)
+  private tryAll(blocking: Blocking, candidates: Candidates, boxes: Boxes, ceiling: number): void {
+    const setBar = (): void =>
+      boxes.setBar(Math.min(ceiling, this.mostScore), this.score * (1 - this.dust), this.bestTiles)
+    setBar()
+    boxes.open(candidates, this.nestings)
+    while (!(this.best && this.limits.anyWillDo) && boxes.advance()) {
+      const tiled = this.tilingInHand(blocking, candidates, boxes)
+      if (tiled.total.cycles === Infinity || !boxes.mayWin(tiled)) continue
+      this.sharings.forEach(tiled, (sharing) => {
+        if (boxes.mayWinWith(sharing) && this.weigh(blocking, tiled, sharing)) setBar()
+      })
+    }
   }
 
-  private tryBox(blocking: Blocking, { bands, nesting, tiles }: Box, bounds: Bounds): void {
-    const tiled = blocking.tiled(bands, nesting.order, this.site.wordBytes)
-    if (tiled.total.cycles === Infinity) return
-    if (this.mayWin(bounds.ofBands(bands, nesting.cutKinds, this.mostScore, tiled.total), tiles))
-      this.tryTiles(blocking, tiled, bounds)
+  private tilingInHand(blocking: Blocking, candidates: Candidates, boxes: Boxes): Tiled {
+    const { order } = boxes
+    const cuts: Cut[] = []
+    let hash = order
+    for (let kind = 0; kind < KINDS.length; kind++) {
+      const candidate = boxes.candidate(kind)
+      cuts.push(candidates.cuts[candidate])
+      hash = (61 * hash + candidate) & HASH_MASK
+    }
+    return blocking.tiled(cuts, ORDERS[order], this.site.wordBytes, hash)
   }
 
-  private tryTiles({ blocks }: Blocking, tiled: Tiled, bounds?: Bounds): void {
-    const { site } = this
-    this.sharings.forEach(tiled, (sharing) => {
-      if (bounds && bounds.ofSharing(sharing) > this.mostScore) return
-      const prediction = predict(site, tiled, sharing.holds)
-      if (prediction.score > this.mostScore) return
-      const { costs, cuts, order, holdsSums } = tiled
-      const holds = sharing.holds.map((path) => path.slice())
-      const tile: number[] = []
-      for (const kind of KINDS)
-        for (const [at, loop] of costs.geometry.loopsOf[kind].entries()) tile[loop] = cuts[kind].tile[at]
-      const { sumsAtHome, usedBytes } = sharing
-      const tiling = { pack: costs.pack, blocks, tile, order, holds, holdsSums, sumsAtHome }
-      const solution = { tiling, holds, tiled, prediction, usedBytes: usedBytes.slice() }
-      const isEqual = prediction.score >= this.score * (1 - this.dust)
-      if (isEqual && !(this.best && isSimpler(solution, this.best))) return
-      this.best = solution
-      this.score = prediction.score
-      this.bestTiles = tilesIn(solution)
-    })
+  /** Gives whether it is the best so far. */
+  private weigh({ blocks }: Blocking, tiled: Tiled, sharing: Sharing): boolean {
+    const prediction = predict(this.site, tiled, sharing.holds)
+    if (prediction.score > this.mostScore) return false
+    const { costs, tile, order, holdsSums } = tiled
+    const holds = sharing.holds.map((path) => path.slice())
+    const tiling = { pack: costs.pack, blocks, tile, order, holds, holdsSums, sumsAtHome: sharing.sumsAtHome }
+    const solution = { tiling, holds, tiled, prediction, usedBytes: sharing.usedBytes.slice() }
+    const isEqual = prediction.score >= this.score * (1 - this.dust)
+    if (isEqual && !(this.best && isSimpler(solution, this.best))) return false
+    this.best = solution
+    this.score = prediction.score
+    this.bestTiles = tilesIn(solution)
+    return true
   }
 }
 
@@ -219,18 +139,4 @@ function isSimpler(x: Solution, y: Solution): boolean {
   const theirs = figuresOf(y)
   const at = ours.findIndex((figure, index) => figure !== theirs[index])
   return at >= 0 && ours[at] < theirs[at]
-}
-
-/** The one with the widest band. An outer loop counts for more, since it decides more of the traffic. */
-function kindToSplit({ bands, nesting: { cutKinds } }: Box): number | undefined {
-  let widest: number | undefined
-  let most = 0
-  for (let at = 0; at < cutKinds.length; at++) {
-    const { length } = bands[cutKinds[at]].members
-    if (length > 1 && length << at > most) {
-      widest = cutKinds[at]
-      most = length << at
-    }
-  }
-  return widest
 }

@@ -28,6 +28,7 @@ export class Tiled implements Tiles {
   readonly holdsSums: boolean
   private readonly options: ((HoldOption | undefined)[] | undefined)[] = []
   private readonly traffics: { key: number | string; timing: string; traffic: Traffic }[] = []
+  private sizes: number[] | undefined
   private counted: Counted | undefined
 
   constructor(costs: EngineCosts, cuts: Cut[], order: number[], wordBytes: number[]) {
@@ -37,6 +38,15 @@ export class Tiled implements Tiles {
     this.wordBytes = wordBytes
     this.total = costs.total(cuts)
     this.holdsSums = this.total.spills > 0
+  }
+
+  /** For each loop: the most that the engine is handed at once. */
+  get tile(): number[] {
+    if (this.sizes) return this.sizes
+    const sizes: number[] = []
+    for (const [kind, loops] of this.costs.geometry.loopsOf.entries())
+      for (const [at, loop] of loops.entries()) sizes[loop] = this.cuts[kind].tile[at]
+    return (this.sizes = sizes)
   }
 
   /** What a buffer may hold of a tensor, best first. The last is undefined, which stands for streaming. */

@@ -1,4 +1,4 @@
-/** What an engine takes for some tiles, and the least that it can take for several cuts at once. */
+/** What an engine takes for some tiles. */
 
 export interface Work {
   cycles: number
@@ -27,13 +27,4 @@ export function eachFigure(figure: (name: keyof Work) => number): Work {
     secondBytes: figure('secondBytes'),
     spills: figure('spills'),
   }
-}
-
-/**
- * `added` and `saved` sum up what cutting each kind of loop alone does to the uncut work. Together the cuts cost no
- * less than their sum. One that saves work, as where a short sum lets an operand stay in the engine, is taken to save
- * the same share of what the others add.
- */
-export function combined(uncut: number, added: number, saved: number): number {
-  return saved > 0 ? (uncut + added) * Math.max(0, 1 - saved / uncut) : uncut + added
 }

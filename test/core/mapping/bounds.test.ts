@@ -1,7 +1,12 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { nearestOf, State } from '../../../core/mapping/shortest-path.ts'
-import { Bounds } from '../../../core/mapping/tiles/bound.ts'
+import { kindsCut } from '../../../core/mapping/tiles/cut.ts'
+import { ALL_NESTINGS, ORDERS } from '../../../core/mapping/tiles/orders.ts'
+import { predict } from '../../../core/mapping/tiles/predict.ts'
+import { Sharings } from '../../../core/mapping/tiles/share.ts'
+import { Tiled } from '../../../core/mapping/tiles/tiled.ts'
+import { KINDS } from '../../../core/mapping/tiles/tiling.ts'
 import { separate, unified } from '../../support/designs.ts'
 import { jobOf } from '../../support/run.ts'
 
@@ -29,15 +34,25 @@ const op = fc.oneof(
   }),
 )
 
-/** The best score at an op's site, as the search finds it when no bound rules anything out. */
+/** The best score at an op's site, of all the tilings that the mapper tries, with no bound. */
 function withoutBounds({ task, mapped }: ReturnType<typeof jobOf>['steps'][number]) {
-  const { ofAny, ofBands, ofSharing } = Bounds.prototype
-  Object.assign(Bounds.prototype, { ofAny: () => 0, ofBands: () => 0, ofSharing: () => 0 })
-  try {
-    return task!.tiler.search(mapped!.site, { blocks: [] }, Infinity)!.prediction.score
-  } finally {
-    Object.assign(Bounds.prototype, { ofAny, ofBands, ofSharing })
+  const { site } = mapped!
+  const { tiler } = task!
+  const blocks = tiler.nest.loops.map(({ extent }) => [extent])
+  const sharings = new Sharings(site, undefined)
+  let best = Infinity
+  for (const costs of tiler.packs.map((pack) => tiler.costs(pack))) {
+    const [shared, m, n, k] = KINDS.map((kind) => costs.cutsFor(kind, blocks))
+    const all = shared.flatMap((w) => m.flatMap((x) => n.flatMap((y) => k.map((z) => [w, x, y, z]))))
+    for (const cuts of all) {
+      for (const { order } of ALL_NESTINGS[kindsCut(cuts)]) {
+        const tiled = new Tiled(costs, cuts, ORDERS[order], site.wordBytes)
+        if (tiled.total.cycles === Infinity) continue
+        sharings.forEach(tiled, ({ holds }) => (best = Math.min(best, predict(site, tiled, holds).score)))
+      }
+    }
   }
+  return best
 }
 
 test('no bound rules out the best of the tilings that the mapper tries', () => {
