@@ -163,11 +163,7 @@ function runEntries(structure: Structure): Entry[] {
   const sumBytes = bytesOf(grid.mac.accumulator)
   return [
     ...WAITS,
-    ...when(rams.keptBytes > 0, [
-      'settled',
-      1,
-      'It also waits until the last results of the run before are written.',
-    ]),
+    ...when(rams.keptBytes > 0, ['lingers', 1, 'Whether it ends only once its last results are written.']),
     ...['a', 'b', 'sum', 'result'].map((name): Entry => [name, 'offset', `The first byte of ${name}.`]),
     ...IMAGE,
     ...walks.flatMap((walk) => walkEntries(walk, memberBitsOf(structure))),

@@ -68,14 +68,16 @@ function memories(): string {
 // that pays for its last byte. Under random delays, a beat is offered whether it is wanted or not.
 ${[read, write, fetch].map(({ state }) => state).join('\n')}
 integer answers = 0, bytes_read = 0, bytes_written = 0, at, lane, bytes, offered = 0, strobed, strobe;
-real earned = 0;
-reg has_data = 0, takes_data = 0, knows_address = 0, is_delayed = 0;
+real earned = 0, funds;
+reg has_data = 0, takes_data = 0, knows_address = 0, is_delayed = 0, was_reading = 0, was_writing = 0;
+wire is_reading = has_data && m_axi_rready;
 always @* begin
   strobed = 0;
   for (strobe = 0; strobe < BUS; strobe = strobe + 1) if (m_axi_wstrb[strobe]) strobed = strobed + 1;
-  m_axi_rvalid = has_data && (is_delayed || (m_axi_rready && offered <= earned + BYTES_PER_CYCLE + 1e-6));
+  funds = BYTES_PER_CYCLE + ((was_reading && is_reading) || (was_writing && m_axi_wvalid) ? earned : 0);
+  m_axi_rvalid = has_data && (is_delayed || (m_axi_rready && offered <= funds + 1e-6));
   m_axi_wready = takes_data && (knows_address || (m_axi_awvalid && m_axi_awready))
-    && (is_delayed || strobed + (m_axi_rvalid ? offered : 0) <= earned + BYTES_PER_CYCLE + 1e-6);
+    && (is_delayed || strobed + (m_axi_rvalid ? offered : 0) <= funds + 1e-6);
 end
 always @(posedge aclk) if (aresetn) begin
   bytes = 0;
@@ -100,7 +102,8 @@ always @(posedge aclk) if (aresetn) begin
     end
     ${served('write')}
   end
-  earned <= (has_data && m_axi_rready) || m_axi_wvalid ? earned + BYTES_PER_CYCLE - bytes : 0;
+  earned <= funds - bytes;
+  {was_reading, was_writing} <= {is_reading, m_axi_wvalid};
   now = now + 1;
   is_delayed <= noise != 0;
   takes_data <= is_willing(0);

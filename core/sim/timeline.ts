@@ -122,6 +122,10 @@ export class Timeline {
     this.clock.add(longest)
   }
 
+  idle(cycles: number): void {
+    this.clock.add(cycles)
+  }
+
   /** Waits for the first bytes along the slowest of these routes. */
   awaitFirstBytes(routes: number[][]): void {
     const { levels } = this.hierarchy

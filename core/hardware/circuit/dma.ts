@@ -173,10 +173,8 @@ export function buildStorer(
   )
   const woke = counted(STORE_LEAD_CYCLES - 2 + late, (at) => delay('woke', wakes, at + 1, { isReset: true }))
   const chasing = woke.splice(woke.length - Math.min(late, pending.length))
-  const isEarly = and(
-    or(...chasing),
-    or(...pending.map(({ isValid, address }) => and(isValid, less(address, beyond)))),
-  )
+  const awaited = pending.map(({ isValid, address }) => and(isValid, less(address, beyond)))
+  const isEarly = or(...chasing.map((isNow, at) => and(isNow, or(...awaited.slice(0, chasing.length - at)))))
   const isDue = and(queue.hasEntry, or(not(store('opens')), and(isAwake, not(or(...woke)))))
   const mayGo = and(or(not(sends), isTaken), not(named('is_early', isEarly)))
   const drains = named('drains', and(mayGo, or(not(isFirst), and(named('is_due', isDue), mayAsk))))

@@ -1,5 +1,6 @@
 /** Takes the array through a pass: it steps the stream, and says for any lane when it has a word, and where that lies. */
 import type { Crossing, Moment } from '../../blocks/grid.ts'
+import { KEEPING_CYCLES } from '../../mapping/tiles/controller.ts'
 import { bitsFor, Logic, type Net } from '../../rtl/logic.ts'
 import type { Structure } from '../accelerator.ts'
 import { memberBitsOf } from '../descriptors.ts'
@@ -51,15 +52,18 @@ export class Pass {
     const isFirst = register('is_first_step', 1)
     const isLast = register('is_last_step', 1)
     const isLastPass = register('is_last_pass', 1)
+    const lingering = structure.rams.keptBytes > 0 ? KEEPING_CYCLES + chip.progress.late : 0
+    const lingers = lingering > 0 ? register('lingers', 1) : 0
     const phase = period > 1 ? register('phase', bitsFor(period - 1), true) : 0
     const begins = named('step_begins', and(isStreaming, equal(phase, 0)))
     const beginsLast = named('last_step_begins', and(begins, isLast))
     // These two count down to 0, and stay there.
-    const draining = register('draining', bitsFor(Math.max(after.pass, after.run)), true)
+    const draining = register('draining', bitsFor(Math.max(after.pass, after.run + lingering)), true)
     const young =
       leastCycles > Math.min(after.pass, after.run) ? register('young', bitsFor(leastCycles), true) : 0
     const lessened = (net: Net): Net => mux(equal(net, 0), 0, subtract(net, 1))
-    const drain = logic.sized(mux(isLastPass, after.run - 1, after.pass - 1), draining.format.bits)
+    const lastDrain = mux(lingers, after.run + lingering - 1, after.run - 1)
+    const drain = logic.sized(mux(isLastPass, lastDrain, after.pass - 1), draining.format.bits)
     const left = named('left', mux(beginsLast, drain, draining))
     const ends = named(
       'pass_ends',
@@ -70,13 +74,14 @@ export class Pass {
     this.isBusy = isBusy
     this.endsRun = named('run_ends', and(ends, isLastPass))
     this.step = { begins, ends: named('step_ends', equal(phase, period - 1)), isFirst, isLast }
-    this.plan = buildPlanner(chip, structure, named('is_free', or(not(isBusy), ends)), this.endsRun)
+    this.plan = buildPlanner(chip, structure, named('is_free', or(not(isBusy), ends)))
     const { launches } = this.plan
     this.held = heldOf(logic, '', this.plan, launches)
     drive(isBusy, or(launches, and(isBusy, not(ends))))
     drive(isStreaming, or(launches, and(isStreaming, not(beginsLast))))
     drive(isFirst, launches, or(launches, begins))
     drive(isLastPass, this.plan.endsRun, launches)
+    if (lingers) drive(lingers, this.plan.field('lingers'), launches)
     drive(draining, lessened(left))
     if (phase) drive(phase, mux(or(launches, this.step.ends), 0, add(phase, 1)))
     if (young) drive(young, mux(launches, leastCycles - 1, lessened(young)))

@@ -8,7 +8,7 @@ import { memberBitsOf } from '../descriptors.ts'
 import type { Walk } from '../walks.ts'
 import type { Fields } from './buffers.ts'
 import type { Chip } from './dma.ts'
-import { reached, SETTLING_CYCLES } from './progress.ts'
+import { reached } from './progress.ts'
 import { counted } from './ram.ts'
 import { joined, mapped, RAISED, SUMMED, Walker, type Place } from './walker.ts'
 
@@ -79,8 +79,8 @@ function tableOf(
   return { places, isFull, isLast, advance }
 }
 
-/** `isFree` says that the array can take a pass, and `isEnding` that it is in the last cycle of a run. */
-export function buildPlanner(chip: Chip, structure: Structure, isFree: Net, isEnding: Net): Plan {
+/** `isFree` says that the array can take a pass. */
+export function buildPlanner(chip: Chip, structure: Structure, isFree: Net): Plan {
   const { circuit, controller, progress } = chip
   const { walks, grid, indexBits, vector } = structure
   const { loads, stores } = progress.counters
@@ -103,11 +103,9 @@ export function buildPlanner(chip: Chip, structure: Structure, isFree: Net, isEn
   )
   const areLast = (from: number): Net => and(...tables.slice(from).map((table) => table?.isLast ?? 1))
   const areFull = and(...tables.map((table) => table?.isFull ?? 1))
-  const isUnsettled = or(isEnding, ...progress.ended.slice(0, 1 - SETTLING_CYCLES))
   const mayStart = and(
     reached(logic, loads, field('loads')),
     reached(logic, stores, field('stores')),
-    not(and(field('settled'), isUnsettled)),
     vector ? or(not(vectorIsBusy), vectorEnds) : 1,
   )
   const launches = named(

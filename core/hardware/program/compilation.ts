@@ -23,8 +23,6 @@ export class Compilation {
   readonly stores: Int32Array
   /** Where the hardware may not do as Systole does. */
   readonly notes = new Set<string>()
-  /** The result that the last run kept, if that was the array's. */
-  lastKept: Kept | undefined
   private readonly supplies = new Map<Target, Supply>()
 
   constructor(accelerator: Accelerator, ops: OpTrace[]) {

@@ -89,6 +89,7 @@ function compileChain(compilation: Compilation, ops: OpTrace[]): void {
     if (turn === 0 && op.step.mapped?.fusion?.isPreloaded) {
       compiler.forget()
       for (const command of turns.flat()) if (command.kind === 'run') compiler.fetch(SECOND, command.tile)
+      program.wait()
     }
     for (const command of turns[turn]) {
       if (command.kind === 'wait') program.wait()

@@ -155,7 +155,6 @@ export class ProductCompiler implements OpCompiler {
       sums: sums.base,
       result: isKept ? 'kept' : { first: room?.place ?? 0, wordBytes, isPooled: isLast },
     })
-    const { lastKept } = compilation
     const common = {
       ...finish,
       ...keptFields('a', this.a),
@@ -166,18 +165,12 @@ export class ProductCompiler implements OpCompiler {
     const descriptors = runs.map((run, at): Values => ({
       ...run.values,
       ...common,
-      settled: Number(
-        at === 0 &&
-          lastKept !== undefined &&
-          [this.a.kept, this.b.kept].includes(lastKept) &&
-          this.readsAtOnce(),
-      ),
+      lingers: Number(isKept && tile.lasts === ALL_KINDS && at === runs.length - 1),
       source: SOURCES.indexOf(run.isFirst ? (sums.source ?? 'none') : 'sums'),
       leaves: Number(leaves && run.isLast),
       biased: Number(bias !== undefined && run.isLast),
     }))
     program.run('run', descriptors, { stores: room?.stores })
-    compilation.lastKept = isKept ? output.kept : undefined
     for (const operand of [this.a, this.b, bias]) operand?.read(tile, program.runs)
     if (isHeld) {
       if (sums.source === 'returned') compilation.returned.use(sums.base, parts.sums * sumBytes, program.runs)
@@ -218,15 +211,6 @@ export class ProductCompiler implements OpCompiler {
       notes.add(
         `${this.op.step.op.name}: its sums come back from the memory sooner than its latency, which Systole does not count`,
       )
-  }
-
-  /** Whether the array reads a kept operand before the last sums of a run before can have been written. */
-  private readsAtOnce(): boolean {
-    const { a, b, rows, after } = this.compilation.accelerator.grid
-    const late = Math.max(...rows.moments.map(({ cycle }) => cycle)) + rows.delay - after.run
-    return [...(this.a.kept ? a : []), ...(this.b.kept ? b : [])]
-      .flat()
-      .some(({ cycle }) => cycle < 2 + Math.max(0, late))
   }
 
   private finishOf(isLast: boolean): Values {

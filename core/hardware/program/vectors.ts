@@ -136,7 +136,6 @@ export class VectorCompiler implements OpCompiler {
       ...(room && { result: room.place }),
     }))
     compilation.program.run('vector', runs, { stores: room?.stores })
-    compilation.lastKept = undefined
     for (const operand of [this.a, this.b]) operand?.read(tile, compilation.program.runs)
     if (room)
       this.leaving.set(tile, { room, indices: startsOf(result, inner), runs: compilation.program.runs })

@@ -5,7 +5,7 @@
  */
 import { addService, noService, type Pattern, type Service } from '../../blocks/addressed.ts'
 import { wholeUp } from '../../base/rounding.ts'
-import { HANDSHAKE_CYCLES, STORE_LEAD_CYCLES } from './controller.ts'
+import { HANDSHAKE_CYCLES, keepingCycles, STORE_LEAD_CYCLES } from './controller.ts'
 import type { EngineCosts } from './engine-costs.ts'
 import type { Block, Cut, Run } from './cut.ts'
 import { blockOf, consecutive, patternOf } from './layout.ts'
@@ -127,7 +127,8 @@ class Summation {
             this.count = times * runs[0].count * runs[1].count * runs[2].count * runs[3].count
             this.addTiles()
           }
-    this.cycles += times * this.overlapped(first, second, third, fourth)
+    const keeping = keepingCycles(this.costs.pairing.plan, this.site.paths[RESULT].keptIn)
+    this.cycles += times * (this.overlapped(first, second, third, fourth) + keeping)
   }
 
   preload(bytes: number): void {

@@ -6,9 +6,9 @@ import { productOf } from '../../blocks/kit/product/product.ts'
 import { bankAdder } from '../../blocks/kit/simd/adding.ts'
 import type { Counts } from '../../blocks/schedule.ts'
 import type { Mapped, Step, Task } from '../../mapping/step.ts'
-import { STORE_LEAD_CYCLES } from '../../mapping/tiles/controller.ts'
+import { keepingCycles, STORE_LEAD_CYCLES } from '../../mapping/tiles/controller.ts'
 import { givesSums } from '../../mapping/tiles/engine-costs.ts'
-import { FIRST, K, loopsByKind, M, MOVED, RESULT, SECOND } from '../../mapping/tiles/tiling.ts'
+import { ALL_KINDS, FIRST, K, loopsByKind, M, MOVED, RESULT, SECOND } from '../../mapping/tiles/tiling.ts'
 import { tensor, type Tensor } from '../../numeric/tensor.ts'
 import { bindingOf } from '../../blocks/binding.ts'
 import { boxOf, wholeRanges, type Range } from '../../workload/nest.ts'
@@ -192,6 +192,8 @@ export class Execution {
   }
 
   private store(tile: Tile): void {
+    if (tile.lasts === ALL_KINDS)
+      this.timeline.idle(keepingCycles(this.task.plan, this.mapped.site.paths[RESULT].keptIn))
     const streamed = this.ways[RESULT].isStreamed ? this.deferred[RESULT] : []
     this.send(RESULT, tile, [...streamed, ...this.sums.store(tile)], STORE_LEAD_CYCLES)
   }
