@@ -1,7 +1,19 @@
 /** A mapping as a result prints it, and as a design may pin it. */
 import type { HeldTile, OpMapping } from '../base/result.ts'
 import type { Mapped, Task } from './step.ts'
-import { MOVED, piecesOf, RESULT, tensorsOf } from './tiles/tiling.ts'
+import type { HoldOption } from './tiles/holds.ts'
+import { MOVED, piecesOf, RESULT, tensorsOf, type Tiling } from './tiles/tiling.ts'
+import type { Geometry } from './tiles/geometry.ts'
+import type { NestTensor } from '../workload/nest.ts'
+
+/** A loop of more than one trip, as it is cut. */
+interface CutLoop {
+  loop: number
+  name: string
+  kind: number
+  largestBlock: number
+  tile: number
+}
 
 export function describeMapping(
   { tiler, station }: Task,
@@ -9,50 +21,61 @@ export function describeMapping(
 ): OpMapping {
   const { tiling, holds } = solution
   const { nest, geometry } = tiler
-  const loops = tiling.order
-    .flatMap((kind) => geometry.loopsOf[kind])
-    .filter((loop) => nest.loops[loop].extent > 1)
-  const nameOf = (loop: number): string => nest.loops[loop].name
-  const byLoop = <Value>(some: number[], of: (loop: number) => Value): Record<string, Value> =>
-    Object.fromEntries(some.map((loop) => [nameOf(loop), of(loop)]))
-  const largestBlock = (loop: number): number => Math.max(...tiling.blocks[loop])
-  const tileOf = (loop: number): number => Math.min(tiling.tile[loop], largestBlock(loop))
-  const cut = loops.filter((loop) => tileOf(loop) < largestBlock(loop))
+  const loops = loopsOf(geometry, tiling)
+  const tile: OpMapping['tile'] = {}
+  const order: string[] = []
+  let block: OpMapping['block']
+  for (const { loop, name, largestBlock, tile: size } of loops) {
+    tile[name] = size
+    if (size < largestBlock) order.push(name)
+    const sizes = tiling.blocks[loop]
+    if (sizes.length > 1) (block ??= {})[name] = areEven(sizes, nest.loops[loop].extent) ? sizes[0] : sizes
+  }
 
   const memories: OpMapping['memories'] = {}
+  const tensors = tensorsOf(nest)
   for (const moved of MOVED) {
-    const tensor = tensorsOf(nest)[moved]
-    if (!tensor) continue
-    for (const [at, level] of site.paths[moved].buffers.entries()) {
+    const tensor = tensors[moved]
+    const { buffers } = site.paths[moved]
+    for (let at = 0; tensor && at < buffers.length; at++) {
       const hold = holds[moved][at]
-      let held: HeldTile | 'stream' = 'stream'
-      if (hold) {
-        const across = cut.filter((loop) =>
-          geometry.loopsOf.some((own, kind) => hold.across & (1 << kind) && own.includes(loop)),
-        )
-        const indexing = loops.filter((loop) => tensor.axes.some((axis) => axis.loop === loop))
-        const tile = byLoop(indexing, (loop) => (across.includes(loop) ? largestBlock(loop) : tileOf(loop)))
-        held = { tile, across: across.map(nameOf), spare: hold.spare, bytes: Math.ceil(hold.roomBytes) }
-      }
-      ;(memories[station.hierarchy.levels[level].block.id] ??= {})[tensor.name] = held
+      const held = (memories[station.hierarchy.levels[buffers[at]].block.id] ??= {})
+      held[tensor.name] = hold ? heldTile(loops, tensor, hold) : 'stream'
     }
   }
-  const blocked = loops.filter((loop) => tiling.blocks[loop].length > 1)
-  const blocksOf = (loop: number): number | number[] => {
-    const sizes = tiling.blocks[loop]
-    return sizes[0] > 0 && piecesOf(nest.loops[loop].extent, sizes[0]).join() === sizes.join()
-      ? sizes[0]
-      : sizes
-  }
+  const mapping: OpMapping = { tile, order, memories }
   const home = homes[RESULT]
-  return {
-    ...(tiling.pack > 1 && { pack: tiling.pack }),
-    ...(blocked.length > 0 && { block: byLoop(blocked, blocksOf) }),
-    tile: byLoop(loops, tileOf),
-    order: cut.map(nameOf),
-    memories,
-    ...(home && { keep: home.block.id }),
-    ...(fusion?.into !== undefined && { fuse: fusion.into }),
-    ...(fusion && { preload: fusion.isPreloaded }),
+  if (home) mapping.keep = home.block.id
+  if (fusion?.into !== undefined) mapping.fuse = fusion.into
+  if (fusion) mapping.preload = fusion.isPreloaded
+  const blocked = block ? { block, ...mapping } : mapping
+  return tiling.pack > 1 ? { pack: tiling.pack, ...blocked } : blocked
+}
+
+/** Outermost first. */
+function loopsOf({ nest, loopsOf: byKind }: Geometry, { order, blocks, tile }: Tiling): CutLoop[] {
+  const loops: CutLoop[] = []
+  for (const kind of order) {
+    for (const loop of byKind[kind]) {
+      const { name, extent } = nest.loops[loop]
+      if (extent <= 1) continue
+      const largestBlock = blocks[loop].length === 1 ? blocks[loop][0] : Math.max(...blocks[loop])
+      loops.push({ loop, name, kind, largestBlock, tile: Math.min(tile[loop], largestBlock) })
+    }
   }
+  return loops
+}
+
+function areEven(sizes: number[], extent: number): boolean {
+  return sizes[0] > 0 && piecesOf(extent, sizes[0]).join() === sizes.join()
+}
+
+function heldTile(loops: CutLoop[], { axes }: NestTensor, hold: HoldOption): HeldTile {
+  const held: HeldTile = { tile: {}, across: [], spare: hold.spare, bytes: Math.ceil(hold.roomBytes) }
+  for (const { loop, name, kind, largestBlock, tile } of loops) {
+    const isAcross = tile < largestBlock && (hold.across & (1 << kind)) !== 0
+    if (isAcross) held.across.push(name)
+    if (axes.some((axis) => axis.loop === loop)) held.tile[name] = isAcross ? largestBlock : tile
+  }
+  return held
 }

@@ -48,9 +48,13 @@ function ofTiles({ block, hierarchy }: Step, { ports, tiler }: Task, { solution,
   const wireBytes = { a: a.map(() => 0), b: b.map(() => 0), c: c.map(() => 0) }
   for (const tensor of MOVED) {
     const port = ports[tensor]
-    const legs = [...site.paths[tensor].legs, ...(tensor === SECOND ? site.preload : [])]
-    const bytes = legs.flatMap(({ outer }, leg) => outer.map(() => prediction.traffic.legBytes[tensor][leg]))
-    if (port) for (const [hop, each] of bytes.entries()) wireBytes[port][hop] += each
+    if (!port) continue
+    const { legs } = site.paths[tensor]
+    const all = tensor === SECOND && site.preload.length > 0 ? [...legs, ...site.preload] : legs
+    let hop = 0
+    for (let leg = 0; leg < all.length; leg++)
+      for (let passed = 0; passed < all[leg].outer.length; passed++)
+        wireBytes[port][hop++] += prediction.traffic.legBytes[tensor][leg]
   }
   const { cycles, bytesRead, bytesWritten, services } = prediction.traffic
   const { loops } = tiler.nest

@@ -15,8 +15,13 @@ import { MOVED, tensorsOf } from '../mapping/tiles/tiling.ts'
 function byOps(usages: Usage[], messagesOf: (usage: Usage) => string[] | undefined): string[] {
   const givers = new Map<string, string[]>()
   for (const usage of usages) {
-    for (const message of new Set(messagesOf(usage)))
-      givers.set(message, [...(givers.get(message) ?? []), usage.step.op.name])
+    const messages = messagesOf(usage)
+    if (!messages?.length) continue
+    for (const message of new Set(messages)) {
+      const names = givers.get(message) ?? []
+      names.push(usage.step.op.name)
+      givers.set(message, names)
+    }
   }
   return [...givers].map(([message, names]) => {
     const who = names.length > 3 ? `${names[0]} and ${names.length - 1} other ops` : listOf(names)
@@ -38,6 +43,7 @@ export function warningsOf(job: Job, usages: Usage[]): Warning[] {
 function crampedBuffers({ task, mapped, hierarchy }: Step): string[] {
   if (!task || !mapped) return []
   const { holds, tiled, tiling } = mapped.solution
+  if (holds.every((path) => path.length === 0 || path[0])) return []
   return MOVED.flatMap((tensor) => {
     const [level] = mapped.site.paths[tensor].buffers
     if (level === undefined || holds[tensor][0]) return []
@@ -58,12 +64,14 @@ function crampedBuffers({ task, mapped, hierarchy }: Step): string[] {
 /** A memory with nothing behind it must hold all that an op keeps there. */
 function overfullMemories(usages: Usage[]): Warning[] {
   const worst = new Map<string, { bytes: number; text: string }>()
-  for (const { step, schedule, memory } of usages) {
+  for (const { step, schedule, memory, kin } of usages) {
+    if (kin !== step) continue
     const { hierarchy } = step
     const { overwrites, keptBytes } = schedule
     for (const [at, { block }] of hierarchy.levels.entries()) {
       const { capacityBytes } = block.hardware
       if (capacityBytes === 0 || capacityBytes === Infinity) continue
+      if (!DATA_PORTS.some((port) => hierarchy.routes[port].at(-1) === at)) continue
       const kept = (port: DataPort): number =>
         hierarchy.routes[port].at(-1) === at
           ? (keptBytes?.[port] ?? Math.min(memory.leastBytes[port], memory.outerBytes[port]))

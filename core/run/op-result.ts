@@ -33,14 +33,15 @@ export function opResult(
       : (schedule.utilization ?? 1) * (mapped ? countsOf(schedule) : counts).cycles
   const traffic: OpResult['traffic'] = {}
   const spans: Span[] = [...(schedule.spans ?? [])]
-  for (const [at, { block, channel }] of hierarchy.levels.entries()) {
-    const { bytesRead, bytesWritten, busyCycles } = memory.traffic[at]
+  for (let at = 0; at < hierarchy.levels.length; at++) {
+    const { block, channel } = hierarchy.levels[at]
+    const { bytesRead, bytesWritten, busyCycles, rowHitRate } = memory.traffic[at]
     traffic[block.id] = {
-      ...memory.traffic[at],
       bytesRead: repeat * bytesRead,
       bytesWritten: repeat * bytesWritten,
       busyCycles: repeat * busyCycles,
     }
+    if (rowHitRate !== undefined) traffic[block.id].rowHitRate = rowHitRate
     for (const span of channel.spans?.(bytesRead) ?? [])
       spans.push({ ...span, lane: `${block.id} ${span.lane}` })
   }
@@ -86,23 +87,24 @@ export function opResult(
 
 function tensorsOf({ step, memory }: Usage): TensorTraffic[] {
   const { op, plan, storedAs, task, mapped } = step
-  return DATA_PORTS.flatMap((port) => {
+  const tensors: TensorTraffic[] = []
+  for (const port of DATA_PORTS) {
     const binding = plan.tensors.find((one) => one.port === port && (port !== 'c' || one.role === 'output'))
-    if (!binding || memory.leastBytes[port] === 0) return []
+    if (!binding || memory.leastBytes[port] === 0) continue
     const isPreloaded = port === 'b' && mapped?.fusion?.isPreloaded
     const moved = task?.ports.indexOf(port) ?? -1
-    const home = isPreloaded ? undefined : mapped?.homes[moved]
-    return {
+    const home = isPreloaded || moved < 0 ? undefined : mapped?.homes[moved]
+    const tensor: TensorTraffic = {
       port,
       name: binding.tensor,
       format: ((port === 'c' && storedAs) || binding.format).name,
       bytes: op.repeat * wholeDown(memory.outerBytes[port]),
       leastBytes: op.repeat * wholeDown(memory.leastBytes[port]),
-      ...(home && { keptIn: home.block.id }),
-      ...(mapped &&
-        moved !== SECOND &&
-        moved >= 0 &&
-        isAddressed(mapped, moved) && { layout: layoutOf(mapped, moved) }),
     }
-  })
+    if (home) tensor.keptIn = home.block.id
+    if (mapped && moved !== SECOND && moved >= 0 && isAddressed(mapped, moved))
+      tensor.layout = layoutOf(mapped, moved)
+    tensors.push(tensor)
+  }
+  return tensors
 }

@@ -9,7 +9,7 @@ import { isUnchanged, loaderFor } from './design-files.ts'
 import type { Pool } from './pool.ts'
 import { requestKey } from './recipes.ts'
 import type { Control } from './requests.ts'
-import { sourceOf, type Point, type PointOutcome, type PointsRequest } from './tasks.ts'
+import { sourceOf, type KeyedPoint, type Point, type PointOutcome, type PointsRequest } from './tasks.ts'
 
 /** What a sweep or a search works with. */
 export interface Bench {
@@ -18,11 +18,18 @@ export interface Bench {
   root: string | undefined
 }
 
-/** A batch grows until it takes about this long: the most that a crash can lose on a thread. */
-const BATCH_MS = 200
+/**
+ * A batch is the most that a crash can lose on a thread. It starts short, so that the first points soon show. In a
+ * long sweep it grows, since a thread is quickest on neighbouring points, which share an engine.
+ */
+const BATCH_MS = { least: 200, most: 2000 }
+const BATCH_SHARE_OF_ELAPSED = 1 / 3
 const MOST_IN_BATCH = 256
 const ORDER_MS = 1000
 const PROBES = 24
+
+/** Points by their numbers. */
+type Batch = Map<number, KeyedPoint>
 
 /** Runs points on the pool and saves them in batches. A point that is stored already is not run again. */
 export class PointRunner {
@@ -34,6 +41,7 @@ export class PointRunner {
   private readonly bench: Bench
   private readonly request: PointsRequest
   private readonly checked = new Map<string, boolean>()
+  private readonly started = performance.now()
   private batchSize = 1
 
   constructor(bench: Bench, request: Omit<PointsRequest, 'id' | 'root'>) {
@@ -60,15 +68,21 @@ export class PointRunner {
 
   /** The saved run of a point, if the files that it read have not changed since. */
   stored(point: Point): number | undefined {
+    return this.storedAs(this.keyed(point).key)
+  }
+
+  private keyed(point: Point): KeyedPoint {
     const { sources, mode, seed } = this.request
+    return { ...point, key: requestKey(sourceOf(sources, point), mode, seed) }
+  }
+
+  private storedAs(key: string): number | undefined {
     const isSame = (file: UsedFile): boolean => {
-      const key = `${file.sha256} ${file.path}`
-      if (!this.checked.has(key)) this.checked.set(key, isUnchanged(file))
-      return this.checked.get(key) === true
+      const name = `${file.sha256} ${file.path}`
+      if (!this.checked.has(name)) this.checked.set(name, isUnchanged(file))
+      return this.checked.get(name) === true
     }
-    return this.bench.store.runs
-      .withKey(requestKey(sourceOf(sources, point), mode, seed))
-      .find(({ files }) => files.every(isSame))?.id
+    return this.bench.store.runs.withKey(key).find(({ files }) => files.every(isSame))?.id
   }
 
   /** The run of each point; undefined where it has none. Progress counts towards `total`. */
@@ -83,16 +97,17 @@ export class PointRunner {
     const ids = new Array<number | undefined>(count).fill(undefined)
     const label = this.request.mode === 'simulate' ? 'simulating' : 'estimating'
     let next = 0
-    const take = (): number[] => {
-      const batch: number[] = []
+    const take = (): Batch => {
+      const batch: Batch = new Map()
       const size = Math.min(this.batchSize, Math.ceil((count - next) / pool.threads))
       for (
         let looked = 0;
-        next < count && batch.length < size && looked < 4 * MOST_IN_BATCH;
+        next < count && batch.size < size && looked < 4 * MOST_IN_BATCH;
         next++, looked++
       ) {
-        ids[next] = this.stored(pointAt(next))
-        if (ids[next] === undefined) batch.push(next)
+        const point = this.keyed(pointAt(next))
+        ids[next] = this.storedAs(point.key)
+        if (ids[next] === undefined) batch.set(next, point)
         else {
           this.reused++
           this.done++
@@ -102,17 +117,16 @@ export class PointRunner {
     }
     let earlier = Promise.resolve()
     await pool.together(control.signal, (run) => {
-      const runBatch = async (batch: number[], before: Promise<void>): Promise<void> => {
+      const runBatch = async (batch: Batch, before: Promise<void>): Promise<void> => {
+        const points = [...batch.values()]
         const started = performance.now()
-        const outcomes = await (batch.length > 0
-          ? run('points', this.request, batch.map(pointAt))
-          : nextTurn([]))
-        if (batch.length > 0) this.adapt(batch.length, performance.now() - started)
+        const outcomes = await (points.length > 0 ? run('points', this.request, points) : nextTurn([]))
+        if (points.length > 0) this.adapt(points.length, performance.now() - started)
         // Runs are numbered in the order of their points, unless that would keep a batch unsaved for long.
-        await Promise.race([before, sleep(ORDER_MS, undefined, { ref: false })])
+        await Promise.race([before, sleep(ORDER_MS + this.batchMs, undefined, { ref: false })])
         if (control.signal?.aborted) throw new Cancelled()
-        const saved = this.save(sweep, batch.map(pointAt), outcomes)
-        for (const [at, index] of batch.entries()) ids[index] = saved[at]
+        const saved = this.save(sweep, points, outcomes)
+        for (const [at, index] of [...batch.keys()].entries()) ids[index] = saved[at]
         control.onProgress?.({ done: this.done, total, label, saved: saved.filter((id) => id !== undefined) })
       }
       const lane = async (): Promise<void> => {
@@ -140,10 +154,15 @@ export class PointRunner {
     return outcomes.map((outcome) => ('run' in outcome ? saved.shift()?.id : undefined))
   }
 
+  private get batchMs(): number {
+    const share = BATCH_SHARE_OF_ELAPSED * (performance.now() - this.started)
+    return Math.max(BATCH_MS.least, Math.min(BATCH_MS.most, share))
+  }
+
   private adapt(points: number, milliseconds: number): void {
     this.batchSize = Math.max(
       1,
-      Math.min(MOST_IN_BATCH, 4 * this.batchSize, Math.floor((points * BATCH_MS) / milliseconds)),
+      Math.min(MOST_IN_BATCH, 4 * this.batchSize, Math.floor((points * this.batchMs) / milliseconds)),
     )
   }
 

@@ -41,6 +41,7 @@ export function packRun(
   source: DesignSource,
   result: Result,
   files: Iterable<UsedFile>,
+  key = requestKey(source, result.mode, result.seed),
 ): PackedRun {
   const { key: workloadKey, ops } = describe(job.workload)
   const recipe = {
@@ -52,5 +53,5 @@ export function packRun(
     files: [...files].sort((x, y) => (x.path < y.path ? -1 : 1)),
     version: VERSION,
   }
-  return pack(result, recipe, { key: requestKey(source, result.mode, result.seed), workloadKey })
+  return pack(result, recipe, { key, workloadKey })
 }

@@ -48,6 +48,11 @@ export interface Point {
   settings: Setting[]
 }
 
+export interface KeyedPoint extends Point {
+  /** That of its request. */
+  key: string
+}
+
 export type PointOutcome = { run: PackedRun } | { reason: string; hasRun: boolean }
 
 let loaded: { id: string; files: DiskFiles; loader: Loader; job?: Job } | undefined
@@ -123,7 +128,7 @@ export const TASKS = {
     return simulation.runWith(index, operands, () => ({ counts, outcome }))
   },
 
-  points(request: PointsRequest, points: Point[]): PointOutcome[] {
+  points(request: PointsRequest, points: KeyedPoint[]): PointOutcome[] {
     const { sources, mode, seed, limits } = request
     const { loader, files } = loadedFor(request)
     return points.map((point) => {
@@ -135,7 +140,7 @@ export const TASKS = {
           mode === 'simulate'
             ? simulate(job, { seed, elementSteps: limits?.elementSteps })
             : estimate(job, seed)
-        return { run: packRun(job, source, result, files.usedBy(job)) }
+        return { run: packRun(job, source, result, files.usedBy(job), point.key) }
       } catch (error) {
         if (error instanceof RunFailure) return { reason: error.message, hasRun: true }
         if (error instanceof InputError)

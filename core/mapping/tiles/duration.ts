@@ -74,6 +74,10 @@ export function durationOf(
   return { cycles: sum.cycles + site.latencyCycles, services: sum.services }
 }
 
+function lacking(run: Run, tensor: number, isAcross: number): number {
+  return (isAcross ? run.fresh : run.words)[tensor]
+}
+
 class Summation {
   cycles = 0
   readonly services: (Service | undefined)[] = []
@@ -204,10 +208,12 @@ class Summation {
   /** Of the tile in hand, that a buffer which holds the tensor across these kinds lacks. */
   private words(tensor: number, across: number): number {
     const { runs } = this
-    let words = 1
-    for (let kind = 0; kind < 4; kind++)
-      words *= across & (1 << kind) ? runs[kind].fresh[tensor] : runs[kind].words[tensor]
-    return words
+    return (
+      lacking(runs[SHARED], tensor, across & (1 << SHARED)) *
+      lacking(runs[M], tensor, across & (1 << M)) *
+      lacking(runs[N], tensor, across & (1 << N)) *
+      lacking(runs[K], tensor, across & (1 << K))
+    )
   }
 
   private addendBytes(across: number): number {
