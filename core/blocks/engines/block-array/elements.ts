@@ -75,6 +75,11 @@ export class Elements {
     this.written = space.sums(pes)
   }
 
+  /** Where in TC an element has the word that the first element has at `address`. */
+  sumPlace(address: number, pe: number): number {
+    return address + pe
+  }
+
   /** The clock edge inside the MACs, after which they `fetch` and `accumulate`. */
   shiftMacs(): void {
     this.multiplier.shift()

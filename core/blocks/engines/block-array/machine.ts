@@ -154,7 +154,8 @@ export class BlockArrayMachine extends ProductMachine implements Machine {
     const row = Math.floor(time / cols)
     const col = time % cols
     if (row >= rows) return false
-    const address = this.sumAddress(this.blockIndex + 1, row, col)
+    const pe = row % this.shape.pes
+    const address = elements.sumPlace(this.sumAddress(this.blockIndex + 1, row - pe, col), pe)
     let words = 0
     if (previous && row < previous.rows && col < previous.cols) {
       const { c } = this.data

@@ -1,12 +1,12 @@
 // AssemblyScript. The two stages of elements.ts, four elements at a time, on the banks that it describes.
 import {
   choose,
-  copy,
   gather,
   homesFrom,
-  NOWHERE,
+  move,
   numbersFrom,
   scatter,
+  sumOf,
   tagsAt,
   wordAt,
 } from '../../../kit/simd/assembly/parts/fours'
@@ -23,6 +23,10 @@ export let factorOfB: usize = 0
 export let sumOfB: usize = 0
 export let ta: usize = 0
 export let tc: usize = 0
+/** Of each element, and beyond any row where a vector overhangs the last. */
+export let numbers: usize = 0
+export let skews: usize = 0
+export let sumWords = 0
 export let factorsA: usize = 0
 export let factorsB: usize = 0
 export let loadAddresses: usize = 0
@@ -46,19 +50,22 @@ function address(link: i32, entering: i32, rows: i32): i32 {
   const loads = wordAt<i32>(loadAddresses, entering)
   const read = places
   const count = pes
-  const nowhere = i32x4.splat(NOWHERE)
-  let numbers = numbersFrom(0)
-  let reads = 0
-  for (let pe = 0; pe < count; pe += 4, numbers = i32x4.add(numbers, i32x4.splat(4))) {
+  const ownSkews = skews
+  const words = i32x4.splat(sumWords)
+  const ownNumbers = numbers
+  const lastRow = i32x4.splat(rows - 1)
+  let idle = i32x4.splat(0)
+  for (let pe = 0; pe < count; pe += 4) {
     const row = tagsAt(rowTags, pe)
-    const isSent = v128.and(i32x4.gt_s(row, nowhere), i32x4.gt_s(i32x4.splat(count), numbers))
-    const hasRow = v128.and(isSent, i32x4.gt_s(i32x4.splat(rows), i32x4.add(row, numbers)))
-    const sum = i32x4.add(tagsAt(sumTags, pe), numbers)
-    v128.store(loads + 4 * pe, v128.bitselect(sum, i32x4.min_s(row, nowhere), hasRow))
-    v128.store(read + 4 * pe, v128.and(i32x4.add(tagsAt(factorTags, pe), numbers), hasRow))
-    reads += popcnt(i32x4.bitmask(hasRow))
+    const number = tagsAt(ownNumbers, pe)
+    const lacksRow = i32x4.shr_s(v128.or(row, i32x4.sub(lastRow, i32x4.add(row, number))), 31)
+    const skewed = i32x4.add(tagsAt(sumTags, pe), tagsAt(ownSkews, pe))
+    const sum = i32x4.min_u(skewed, i32x4.sub(skewed, words))
+    v128.store(loads + 4 * pe, v128.bitselect(i32x4.min_s(row, lacksRow), sum, lacksRow))
+    v128.store(read + 4 * pe, v128.or(i32x4.add(tagsAt(factorTags, pe), number), lacksRow))
+    idle = i32x4.sub(idle, lacksRow)
   }
-  return reads
+  return ((count + 3) & ~3) - sumOf(idle)
 }
 
 /** Gives the words of FIFOA that have come home. */
@@ -69,12 +76,19 @@ function takeFactors<Word>(link: i32, entering: i32): i32 {
   const loads = wordAt<i32>(loadAddresses, entering)
   const held = operand
   const count = pes
-  gather<Word>(x, ta, places, count)
-  for (let pe = 0; pe < count; pe += 4) {
+  const files = ta
+  const read = places
+  for (let pe = nextAtWork(read, 0, count); pe < count; pe = nextAtWork(read, pe, count)) {
     const at = wordAt<Word>(0, pe)
-    choose<Word>(held + at, i32x4.shr_s(tagsAt(loads, pe), 31), held + at, x + at)
-    copy<Word>(y + at, words + at)
+    const run = runOf(read + 4 * pe, count - pe)
+    if (run > 0) copyToBoth<Word>(x + at, held + at, wordAt<Word>(files, load<i32>(read + 4 * pe)), run)
+    else {
+      gather<Word>(x + at, files, read + 4 * pe, 4)
+      choose<Word>(held + at, i32x4.shr_s(tagsAt(loads, pe), 31), held + at, x + at)
+    }
+    pe += max(4, run)
   }
+  move<Word>(y, words, (count + 3) & ~3)
   const owners = wordAt<i32>(ownerOfA, link)
   let writes = 0
   for (let first = 0; first < count; first += 16) {
@@ -98,21 +112,56 @@ function addUp<Word>(product: i32, entering: i32, leaving: i32): i32 {
   const loads = wordAt<i32>(loadAddresses, product)
   const following = wordAt<i32>(storeAddresses, entering)
   const addends = wordAt<Word>(sums, entering)
-  let macs = count
-  for (let pe = 0; pe < count; pe += 4) {
-    const addresses = tagsAt(loads, pe)
-    v128.store(following + 4 * pe, addresses)
-    macs -= popcnt(i32x4.bitmask(addresses))
+  const banks = tc
+  let macs = 0
+  move<i32>(following, loads, count)
+  for (let pe = nextAtWork(loads, 0, count); pe < count; pe = nextAtWork(loads, pe, count)) {
+    const into = wordAt<Word>(addends, pe)
+    const run = runOf(loads + 4 * pe, count - pe)
+    if (run > 0) move<Word>(into, wordAt<Word>(banks, load<i32>(loads + 4 * pe)), run)
+    else gather<Word>(into, banks, loads + 4 * pe, 4)
+    macs += run > 0 ? run : 4 - popcnt(i32x4.bitmask(tagsAt(loads, pe)))
+    pe += max(4, run)
   }
-  gather<Word>(addends, tc, loads, count)
   sweep(wordAt<Word>(factorsA, product), wordAt<Word>(factorsB, product), addends, addends, count)
   const stores = wordAt<i32>(storeAddresses, leaving)
   const made = wordAt<Word>(sums, leaving)
   const shown = written
-  scatter<Word>(tc, stores, made, count)
-  for (let pe = 0; pe < count; pe += 4) {
+  for (let pe = nextAtWork(stores, 0, count); pe < count; pe = nextAtWork(stores, pe, count)) {
     const at = wordAt<Word>(0, pe)
-    choose<Word>(shown + at, i32x4.shr_s(tagsAt(stores, pe), 31), shown + at, made + at)
+    const run = runOf(stores + 4 * pe, count - pe)
+    if (run > 0) copyToBoth<Word>(wordAt<Word>(banks, load<i32>(stores + 4 * pe)), shown + at, made + at, run)
+    else {
+      scatter<Word>(banks, stores + 4 * pe, made + at, 4)
+      choose<Word>(shown + at, i32x4.shr_s(tagsAt(stores, pe), 31), shown + at, made + at)
+    }
+    pe += max(4, run)
   }
   return macs
+}
+
+/** From `first` on, the next four of which any has a place. The RAMs of the others are neither read nor written. */
+function nextAtWork(places: usize, first: i32, count: i32): i32 {
+  while (first < count && i32x4.bitmask(tagsAt(places, first)) === 0b1111) first += 4
+  return first
+}
+
+/** How many places in a RAM follow one another from the first, in whole fours. Their words move as vectors. */
+function runOf(places: usize, most: i32): i32 {
+  const first = load<i32>(places)
+  if (first < 0) return 0
+  const step = i32x4.splat(4)
+  let expected = numbersFrom(first)
+  let run = 0
+  for (; run < most && !v128.any_true(v128.xor(tagsAt(places, run), expected)); run += 4)
+    expected = i32x4.add(expected, step)
+  return run
+}
+
+function copyToBoth<Word>(first: usize, second: usize, from: usize, count: i32): void {
+  for (let at: usize = 0, end = usize(count) * sizeof<Word>(); at < end; at += 16) {
+    const words = v128.load(from + at)
+    v128.store(first + at, words)
+    v128.store(second + at, words)
+  }
 }

@@ -1,7 +1,5 @@
 // AssemblyScript. The words of four elements at a time. Word only gives their width, since they are moved as bits.
-
-/** In place of a place in a RAM. The spare words before every bank take what is written to it, or to −2. */
-export const NOWHERE = -1
+// An element that uses no RAM has the place −1 or −2 in it, which are among the spare words before every bank.
 
 /** The numbers of the four elements from `first` on. */
 export function numbersFrom(first: i32): v128 {
