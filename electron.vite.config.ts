@@ -9,7 +9,7 @@ export default defineConfig({
     build: {
       // Every thread of every command loads these, and reading their hundred files takes longer than most estimates.
       externalizeDeps: {
-        exclude: ['chardet', 'commander', 'fast-png', 'fflate', 'flatqueue', 'protobufjs', 'yaml'],
+        exclude: ['chardet', 'commander', 'fast-png', 'fflate', 'protobufjs', 'yaml'],
       },
       rolldownOptions: {
         input: {
