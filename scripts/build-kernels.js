@@ -28,10 +28,16 @@ const BINARY = '${Buffer.from(binary).toString('base64')}'
 
 let compiled: WebAssembly.Module | undefined
 
+function decoded(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length)
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at)
+  return bytes
+}
+
 export function instantiate<Exports>(
   imports: WebAssembly.Imports = { env: { memory: new WebAssembly.Memory({ initial: 0 }) } },
 ): Exports {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (byte) => byte.charCodeAt(0)))
+  compiled ??= new WebAssembly.Module(decoded(atob(BINARY)))
   return new WebAssembly.Instance(compiled, imports).exports as Exports
 }
 `,

@@ -103,3 +103,11 @@ export function numbers(store: Store): { [index: number]: number; readonly lengt
   }
   return store as { [index: number]: number; readonly length: number }
 }
+
+/** NaN where a value is. */
+export function largestSize(store: Store): number {
+  const values = numbers(store)
+  let largest = 0
+  for (let at = values.length - 1; at >= 0; at--) largest = Math.max(largest, Math.abs(values[at]))
+  return largest
+}

@@ -2,7 +2,7 @@
 import { greatestFloat, integerRange, isWide, leastNormal, type FloatFormat } from '../numeric/format.ts'
 import type { Random } from '../numeric/random.ts'
 import type { SumReference } from '../numeric/sum-reference.ts'
-import { numbers, type Store, type Tensor } from '../numeric/tensor.ts'
+import { largestSize, numbers, type Store, type Tensor } from '../numeric/tensor.ts'
 import { gather, type ProductTerms } from './product-terms.ts'
 
 /** Float sums are added up in runs of this many columns, so that the bound is this much looser and no more. */
@@ -26,7 +26,7 @@ export function projectionFor(
   const { input, weight = input, accumulator, overflow, subnormals = true } = reference.numerics
   if (isWide(input) || n < 8) return undefined
   if (accumulator.kind === 'float') {
-    const largest = operands.map(largestMagnitude)
+    const largest = operands.map(largestSize)
     const isSafe =
       largest.every((magnitude) => magnitude < GREATEST_TO_SQUARE) &&
       2 * largest.reduce((product, magnitude) => product * magnitude, k) < greatestFloat(accumulator) &&
@@ -47,13 +47,6 @@ export function projectionFor(
   }
   const wraps = overflow !== 'saturate' && accumulator.bits <= 32 && n > 16
   return wraps ? { kind: 'modular', rounds: 16, bits: accumulator.bits } : undefined
-}
-
-function largestMagnitude(data: Store): number {
-  const values = numbers(data)
-  let largest = 0
-  for (let i = 0, end = values.length; i < end; i++) largest = Math.max(largest, Math.abs(values[i]))
-  return largest
 }
 
 function hasSubnormals(data: Store, format: FloatFormat): boolean {

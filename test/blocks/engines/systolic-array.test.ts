@@ -1,10 +1,9 @@
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { Kernel } from '../../../core/blocks/engines/systolic-array/kernel.ts'
+import { Kernel, variantOn } from '../../../core/blocks/engines/systolic-array/kernel.ts'
 import { foldingOf } from '../../../core/blocks/engines/systolic-array/schedule.ts'
 import { productData } from '../../../core/blocks/kit/product/data.ts'
 import { productOf } from '../../../core/blocks/kit/product/product.ts'
-import { inHalfLanes, variantFor } from '../../../core/blocks/kit/simd/variants.ts'
 import { operandsFor } from '../../../core/sim/simulation.ts'
 import { alone, estimated, jobOf, problemsOf, simulated } from '../../support/run.ts'
 
@@ -96,9 +95,9 @@ describe('the SIMD kernel', () => {
         const [{ op, plan }] = job.steps
         const [operands, product, { numerics }] = [operandsFor(job, 0, 1), productOf(op), plan]
         const [folding, data] = [foldingOf(shape, product), productData(product, operands, numerics)]
-        const variant = variantFor(numerics, [data.a.data, data.b.data])
+        const variant = variantOn(shape, numerics, data)
         fc.pre(variant !== undefined)
-        const kernel = new Kernel(shape, folding, data, inHalfLanes(variant))
+        const kernel = new Kernel(shape, folding, data, variant)
         const edges = kernel.start(0, folding.acrossFolds)
         const machine = plan.machine(operands)
         for (let cycles = kernel.advance(edges, stride); cycles > 0; cycles = kernel.advance(edges, stride)) {
@@ -123,6 +122,18 @@ test('operands that no kernel takes step on the readable machine, to the same re
   const design = { blocks: { array: array(2, 2, 'os'), unit }, wires: ['unit -> array.pe'], workload }
   expect(simulated(design)).toEqual(simulated(design, { tuned: false }))
 })
+
+test.for(['fp16', 'fp8-e4m3', 'fp8-e5m2'])(
+  'sums in %s that are not fused come out the same, from operands too small to overflow to those that do',
+  (input) => {
+    const unit = { type: 'float-mac', input, accumulator: input, fused: false }
+    for (const range of [2 ** -8, 0.1, 1, 2, 8, 30, 100, 400]) {
+      const workload = [{ ...gemm(40, 9, 40), range }]
+      const design = { blocks: { array: array(16, 6, 'ws'), unit }, wires: ['unit -> array.pe'], workload }
+      expect(simulated(design)).toEqual(simulated(design, { tuned: false }))
+    }
+  },
+)
 
 test('a fused fp32 sum that lies just off halfway is rounded once', () => {
   // (2^-12 + 2^-35)(2^-12 − 2^-35) is 2^-24 less 2^-70, which a double loses beside 1 + 2^-23.

@@ -1,8 +1,9 @@
+import type { Numerics } from '../../../numeric/arithmetic.ts'
 import type { Store } from '../../../numeric/tensor.ts'
 import type { MatrixView, ProductData } from '../../kit/product/data.ts'
 import { takeRuntime, type Functions } from '../../kit/simd/runtime.ts'
 import { inFours } from '../../kit/simd/space.ts'
-import type { Lanes, Variant } from '../../kit/simd/variants.ts'
+import { forShortSums, inHalfLanes, variantFor, type Lanes, type Variant } from '../../kit/simd/variants.ts'
 import { Edges } from './edges.ts'
 import { instantiate } from './kernel.generated.ts'
 import { viewsOf, type Passage, type Ports, type Side } from './ports.ts'
@@ -30,7 +31,7 @@ interface Placed {
 }
 
 /** Words in a feed: small enough that the feeds stay in the processor's cache, beside the registers. */
-const FEED_WORDS = 8192
+const FEED_WORDS = 2 ** 14
 /** Sums are gathered in the kernel for this many at a time, or for one column of folds. */
 const BLOCK_WORDS = 2 ** 18
 /** Of kit/simd/assembly/parts/strip.ts: the most columns, and the bytes of a row. */
@@ -42,6 +43,17 @@ const STAGED_ROWS = 64
 /** How the kernel's copy of the operands holds them. */
 export function storedLanes({ sweep, factor }: Variant): Lanes {
   return sweep === 'bytes' ? Int8Array : factor
+}
+
+/** The fastest that these operands allow, or undefined where they allow none. */
+export function variantOn(
+  { rows, dataflow }: ArrayShape,
+  numerics: Numerics,
+  { a, b }: ProductData,
+): Variant | undefined {
+  const operands = [a.data, b.data]
+  const variant = variantFor(numerics, operands)
+  return variant && forShortSums(inHalfLanes(variant), dataflow === 'os' ? a.cols.length : rows, operands)
 }
 
 /** The sums of a column of folds, as the kernel keeps them. */

@@ -4,7 +4,7 @@ import type { Product } from '../../kit/product/product.ts'
 import { runToEnd } from '../../kit/simd/tiled.ts'
 import { inHalfLanes, variantFor } from '../../kit/simd/variants.ts'
 import { addCounts, zeroCounts } from '../../schedule.ts'
-import { blockShape, Kernel, storedLanes } from './kernel.ts'
+import { blockShape, Kernel, storedLanes, variantOn } from './kernel.ts'
 import { SystolicMachine } from './machine.ts'
 import { foldingOf, type ArrayShape } from './schedule.ts'
 
@@ -38,13 +38,13 @@ export function tunedStepping(shape: ArrayShape, product: Product, mac: Mac): Tu
     sumsShape: product.sumsShape,
     step(operands, sums, { count, taken }, progress) {
       const data = productData(product, operands, numerics, sums)
-      const fastest = variantFor(numerics, [data.a.data, data.b.data])
+      const fastest = variantOn(shape, numerics, data)
       if (!fastest) {
         // These operands need the readable machine, on which one share takes the whole op.
         if (Atomics.add(taken, 0, columns) > 0) return zeroCounts()
         return runToEnd(new SystolicMachine(shape, product, operands, mac, sums), progress)
       }
-      const kernel = new Kernel(shape, folding, data, inHalfLanes(fastest))
+      const kernel = new Kernel(shape, folding, data, fastest)
       let counts = zeroCounts()
       const piece = Math.min(
         kernel.mostColumns,

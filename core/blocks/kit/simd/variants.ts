@@ -1,12 +1,13 @@
 import { eitherFactor, weightOf, type Numerics } from '../../../numeric/arithmetic.ts'
 import {
+  greatestFloat,
   leastNormal,
   type FloatFormat,
   type IntegerFormat,
   type NumberFormat,
 } from '../../../numeric/format.ts'
 import { productShift } from '../../../numeric/multiply-add.ts'
-import { numbers, type Store } from '../../../numeric/tensor.ts'
+import { largestSize, numbers, type Store } from '../../../numeric/tensor.ts'
 
 export interface Lanes<Words = Store> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): Words
@@ -26,7 +27,9 @@ export const ADDERS = {
   doubles: 'addDoubles',
   fusedDoubles: 'addDoubles',
   narrow: 'addNarrow',
+  boundedNarrow: 'addNarrow',
   brain: 'addNarrow',
+  fusedBrain: 'addNarrow',
   fusedShort: 'addNarrow',
   fusedNarrow: 'addNarrow',
 } as const
@@ -104,11 +107,11 @@ function floatChoice(numerics: Numerics, accumulator: FloatFormat, operands?: St
 }
 
 function narrowSweep(numerics: Numerics, accumulator: FloatFormat): Variant['sweep'] {
-  const isBf16 = accumulator.exponentBits === 8
-  if (!numerics.fused) return isBf16 ? 'brain' : 'narrow'
+  if (accumulator.exponentBits === 8) return numerics.fused ? 'fusedBrain' : 'brain'
+  if (!numerics.fused) return 'narrow'
   // A product that loses bits in fp32 is then less than a quarter of the sum's last place.
   const isShort = productBits(numerics) + precisionOf(accumulator) <= 21
-  return isBf16 || !isShort ? 'fusedNarrow' : 'fusedShort'
+  return isShort ? 'fusedShort' : 'fusedNarrow'
 }
 
 function integerChoice(
@@ -154,4 +157,14 @@ export function inHalfLanes(variant: Variant): Variant {
   const factor = eitherFactor(numerics)
   const areBytes = factor.kind === 'integer' && factor.bits + Number(!factor.signed) <= 8
   return areBytes && sweep === 'words' ? { ...variant, sweep: 'bytes', factor: Int16Array } : variant
+}
+
+/** For a kernel whose sums start at zero and take at most so many products: the faster variant, where there is one. */
+export function forShortSums(variant: Variant, terms: number, operands: Store[]): Variant {
+  const { accumulator } = variant.numerics
+  if (variant.sweep !== 'narrow' || accumulator.kind !== 'float') return variant
+  // Rounding at most doubles a product, and at most doubles what that adds to a sum.
+  const greatestProduct = greatestFloat(accumulator) / (4 * terms)
+  const isBounded = largestSize(operands[0]) * largestSize(operands[1]) <= greatestProduct
+  return isBounded ? { ...variant, sweep: 'boundedNarrow' } : variant
 }

@@ -1,7 +1,7 @@
 // AssemblyScript. Each unit with each pass of parts/passes.ts; variants.ts chooses among them.
 import { Doubles, FusedDoubles, FusedSingles, Singles } from './parts/floats'
 import { Saturating, SaturatingWords, Wide, Words, Wrapping } from './parts/integers'
-import { Brain, FusedNarrow, FusedShort, Narrow } from './parts/narrow'
+import { BoundedNarrow, Brain, FusedBrain, FusedNarrow, FusedShort, Narrow } from './parts/narrow'
 import { addInto, cascade, sweep } from './parts/passes'
 
 export { bytes, bytesCascade } from './parts/bytes'
@@ -117,12 +117,28 @@ export function narrowCascade(strip: usize, tape: usize, out: usize, clocks: usi
   cascade<Narrow, i32>(strip, tape, out, clocks)
 }
 
+export function boundedNarrow(x: usize, y: usize, from: usize, to: usize, count: usize): void {
+  sweep<BoundedNarrow, i32>(x, y, from, to, count)
+}
+
+export function boundedNarrowCascade(strip: usize, tape: usize, out: usize, clocks: usize): void {
+  cascade<BoundedNarrow, i32>(strip, tape, out, clocks)
+}
+
 export function brain(x: usize, y: usize, from: usize, to: usize, count: usize): void {
   sweep<Brain, i32>(x, y, from, to, count)
 }
 
 export function brainCascade(strip: usize, tape: usize, out: usize, clocks: usize): void {
   cascade<Brain, i32>(strip, tape, out, clocks)
+}
+
+export function fusedBrain(x: usize, y: usize, from: usize, to: usize, count: usize): void {
+  sweep<FusedBrain, i32>(x, y, from, to, count)
+}
+
+export function fusedBrainCascade(strip: usize, tape: usize, out: usize, clocks: usize): void {
+  cascade<FusedBrain, i32>(strip, tape, out, clocks)
 }
 
 export function fusedShort(x: usize, y: usize, from: usize, to: usize, count: usize): void {

@@ -50,7 +50,18 @@ function binadeOf(values: v128): v128 {
 /** Beside a number whose last place is the format's, an addition rounds to nearest even. It knows no overflow. */
 function anchored(values: v128): v128 {
   const anchor = i32x4.add(binadeOf(values), anchorLift)
-  return v128.or(f32x4.sub(f32x4.add(values, anchor), anchor), v128.and(values, signs))
+  return f32x4.sub(f32x4.add(values, anchor), anchor)
+}
+
+/** The same, but a zero keeps the sign of its value. */
+function nearest(values: v128): v128 {
+  return v128.or(anchored(values), v128.and(values, signs))
+}
+
+/** For the total of two of the format's values. Veltkamp's splitting knows no subnormals, but such a total is exact. */
+function split(totals: v128): v128 {
+  const scaled = f32x4.mul(totals, splitter)
+  return f32x4.sub(scaled, f32x4.sub(scaled, totals))
 }
 
 /** bf16 is the upper half of fp32. */
@@ -62,12 +73,8 @@ function upperHalf(values: v128): v128 {
 /** To the nearest value of the format, whichever it is. */
 function narrowed(values: v128): v128 {
   if (isBf16) return upperHalf(values)
-  const nearest = anchored(values)
-  const sizes = v128.andnot(nearest, signs)
-  return v128.or(
-    i32x4.max_u(sizes, v128.and(i32x4.gt_s(sizes, greatest), overflow)),
-    v128.and(nearest, signs),
-  )
+  const sizes = v128.andnot(anchored(values), signs)
+  return v128.or(i32x4.max_u(sizes, v128.and(i32x4.gt_s(sizes, greatest), overflow)), v128.and(values, signs))
 }
 
 export class Brain {
@@ -93,7 +100,7 @@ export class Narrow {
   }
 
   total(x: v128, y: v128, sums: v128): v128 {
-    return f32x4.add(sums, anchored(f32x4.mul(x, y)))
+    return f32x4.add(sums, nearest(f32x4.mul(x, y)))
   }
 
   mark(x: v128, y: v128, sums: v128, totals: v128): v128 {
@@ -104,10 +111,43 @@ export class Narrow {
     return isNearOverflow(first, second, third, fourth)
   }
 
-  /** Veltkamp's splitting knows no subnormals, but a subnormal total is exact. */
   round(totals: v128): v128 {
-    const scaled = f32x4.mul(totals, splitter)
-    return f32x4.sub(scaled, f32x4.sub(scaled, totals))
+    return split(totals)
+  }
+}
+
+/** The same, where the operands let nothing overflow. Its sums start at +0, so none is −0 and a zero's sign is of no account. */
+export class BoundedNarrow {
+  multiplyAdd(x: v128, y: v128, sums: v128): v128 {
+    return split(f32x4.add(sums, anchored(f32x4.mul(x, y))))
+  }
+}
+
+/** Totals of bf16 often lie halfway, but seldom because fp32 has rounded them there. */
+export class FusedBrain {
+  multiplyAdd(x: v128, y: v128, sums: v128): v128 {
+    return upperHalf(roundedToOddSingles(f32x4.mul(x, y), sums))
+  }
+
+  total(x: v128, y: v128, sums: v128): v128 {
+    return f32x4.add(sums, f32x4.mul(x, y))
+  }
+
+  mark(x: v128, y: v128, sums: v128, totals: v128): v128 {
+    const products = f32x4.mul(x, y)
+    const isInexact = v128.or(
+      f32x4.ne(f32x4.sub(totals, products), sums),
+      f32x4.ne(f32x4.sub(totals, sums), products),
+    )
+    return v128.and(isInexact, i16x8.eq(totals, half))
+  }
+
+  doubts(first: v128, second: v128, third: v128, fourth: v128): bool {
+    return v128.any_true(v128.or(v128.or(first, second), v128.or(third, fourth)))
+  }
+
+  round(totals: v128): v128 {
+    return upperHalf(totals)
   }
 }
 
@@ -159,6 +199,6 @@ export class FusedShort {
   }
 
   round(totals: v128): v128 {
-    return anchored(totals)
+    return nearest(totals)
   }
 }
