@@ -19,6 +19,7 @@ import { failureOf, type Reply } from '../service/failure.ts'
 import { workloadKeyOf } from '../service/recipes.ts'
 import { importFiles } from './importing.ts'
 import { insideOf, Probe } from './inside.ts'
+import { Rehearsal } from './rehearsal.ts'
 import type { Arguments, Replies } from './types.ts'
 
 /** Where the files of a design may lie; undefined for anywhere. */
@@ -37,6 +38,7 @@ function probeOf(target: Arguments<'vcd'>['target'], root: Root): Probe {
   return held.probe
 }
 
+const rehearsal = new Rehearsal()
 let live: { files: DiskFiles; loader: Loader } | undefined
 
 /** An edit of the hardware leaves the workload as it was read, unless one of its files has changed. */
@@ -55,11 +57,14 @@ function archiveOf({ files }: VerilogExport): string {
 
 const TASKS = {
   estimate({ source }: Arguments<'estimate'>, root: Root): Replies['estimate'] {
+    const started = performance.now()
     const { problems, job } = liveLoader(root).load(source)
-    return job
-      ? { problems, result: estimate(job), workloadKey: workloadKeyOf(job.workload) }
-      : { problems, result: null }
+    if (!job) return { problems, result: null }
+    const result = estimate(job)
+    rehearsal.follow(job, performance.now() - started)
+    return { problems, result, workloadKey: workloadKeyOf(job.workload) }
   },
+  rehearse: (): boolean => rehearsal.step(),
   workloadOps({ source }: Arguments<'workloadOps'>, root: Root): Replies['workloadOps'] {
     // Only the file is read, so the design's own faults do not stand in the way.
     const { fields } = parseDesign(source.text)

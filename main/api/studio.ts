@@ -9,6 +9,8 @@ import { openFigure } from './published.ts'
 import type { StudioApi } from './types.ts'
 import { variantCalls } from './variants.ts'
 
+const DRAWING_MS = 50
+
 export interface StudioOptions {
   workbench: Workbench
   folder: string
@@ -61,7 +63,12 @@ export function openStudio({ workbench, isConfined, ...options }: StudioOptions)
       ),
     ...variantCalls(workbench.store),
 
-    estimate: (args) => live.run('estimate', args),
+    async estimate(args) {
+      const reply = await live.run('estimate', args)
+      // The window draws the figures first.
+      setTimeout(() => void live.rehearse(), DRAWING_MS).unref()
+      return reply
+    },
     workloadOps: (args, control) => chores.run('workloadOps', args, control?.signal),
     dataflows: (args, control) => chores.run('dataflows', args, control?.signal),
     run: (request, control) => workbench.run(request, control),

@@ -16,7 +16,7 @@ export type Runner = <Name extends keyof Tasks>(
  * A thread's heap of new objects, in megabytes. A large one makes estimates a tenth quicker. Dead arrays of operands
  * are freed only when it fills, so a small one saves a simulation tens of megabytes.
  */
-const YOUNG_MB = { roomy: 96, lean: 12 }
+export const YOUNG_MB = { roomy: 96, lean: 12 }
 
 /** Worker threads, which start when first needed. One that dies or is cancelled is replaced. */
 export class Pool {

@@ -1,6 +1,6 @@
 /** What no tiling of an op's blocks can do without, at one site. */
 import type { Blocking } from './blocking.ts'
-import { HANDSHAKE_CYCLES, STORE_LEAD_CYCLES } from './controller.ts'
+import { HANDSHAKE_CYCLES, keepingCycles, STORE_LEAD_CYCLES } from './controller.ts'
 import { faresOf, type Fares } from './fares.ts'
 import { scoreOf, type Site } from './site.ts'
 import { ADDEND, FIRST, M, RESULT, SECOND, SUMS } from './tiling.ts'
@@ -45,6 +45,7 @@ export class Bound {
       if (words[tensor] > 0 && this.fares.isAwaited[tensor])
         cycles += blocking.count * (HANDSHAKE_CYCLES + (tensor === RESULT ? STORE_LEAD_CYCLES : 0))
     }
+    cycles += blocking.count * keepingCycles(blocking.costs.pairing.plan, site.paths[RESULT].keptIn)
     this.fixedCycles = cycles + site.latencyCycles
     this.fixedJoules = joules
   }
