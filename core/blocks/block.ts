@@ -45,6 +45,8 @@ export interface Declaration<P extends Params = Params> {
   /** The public title of the paper or patent that it follows. */
   source?: string
   glyph: Glyph
+  /** For a memory that is a chip of its own. */
+  isOffChip?: boolean
   params: P
   /** The parameters shown on the schematic. */
   keyParams: (keyof P & string)[]

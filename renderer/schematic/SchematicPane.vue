@@ -18,6 +18,7 @@ import WireEdge from './WireEdge.vue'
 import { useKeyboard } from './keyboard.ts'
 import { BLOCK_DRAG, shadeOf, trafficOf, type Shading } from './overlay.ts'
 import { useWiring } from './wiring.ts'
+import { freePlaceNear, isInView, viewportOf } from '../../core/views/schematic/framing.ts'
 
 const FLOW = 'schematic'
 const documents = useDocuments()
@@ -117,26 +118,7 @@ for (const onStop of [flow.onNodeDragStop, flow.onSelectionDragStop]) {
 flow.onNodeDoubleClick(({ node }) => editing.lookInside(node.id))
 
 function fit(): void {
-  const corners = [
-    ...boxes.value.flatMap(({ x, y, height }): Position[] => [
-      [x, y],
-      [x + BLOCK_WIDTH, y + height],
-    ]),
-    ...[...routes.value.values()].flatMap(({ points }) => points),
-  ]
-  if (corners.length === 0) return void flow.setViewport({ x: 0, y: 0, zoom: 1 })
-  const [[left, right], [top, bottom]] = [0, 1].map((axis) =>
-    [Math.min, Math.max].map((end) => end(...corners.map((corner) => corner[axis]))),
-  )
-  // The toolbar lies over the top of the canvas.
-  const width = size.value.width
-  const height = size.value.height - 40
-  const zoom = Math.max(0.2, Math.min(1.25, (width - 32) / (right - left), (height - 36) / (bottom - top)))
-  void flow.setViewport({
-    zoom,
-    x: (width - zoom * (left + right)) / 2,
-    y: 40 + (height - zoom * (top + bottom)) / 2,
-  })
+  void flow.setViewport(viewportOf(boxes.value, [...routes.value.values()], size.value))
 }
 watch(
   [() => documents.active, () => editing.fits, size, () => flow.viewportHelper.value.viewportInitialized],
@@ -148,13 +130,8 @@ watch(
 watch(
   () => editing.boxes,
   (now, before) => {
-    const { x: left, y: top, zoom } = flow.viewport.value
-    const isHidden = ({ x, y, height }: (typeof now)[number]): boolean =>
-      left + zoom * x < 0 ||
-      top + zoom * y < 0 ||
-      left + zoom * (x + BLOCK_WIDTH) > size.value.width ||
-      top + zoom * (y + height) > size.value.height
-    if (now.some(({ id }) => !before.some((box) => box.id === id)) && now.some(isHidden)) fit()
+    const hasNew = now.some(({ id }) => !before.some((box) => box.id === id))
+    if (hasNew && !now.every((box) => isInView(box, flow.viewport.value, size.value))) fit()
   },
   { flush: 'post' },
 )
@@ -162,16 +139,7 @@ watch(
 /** Puts a block on the free place nearest to the middle of the view. */
 function addInView(type: string): void {
   const middle = flow.project({ x: size.value.width / 2, y: size.value.height / 2 })
-  const steps = [0, -1, 1, -2, 2, -3, 3, -4, 4]
-  const places = steps.flatMap((row) =>
-    steps.map((col): Position => [snap(middle.x - 80 + 224 * col), snap(middle.y - 64 + 80 * row)]),
-  )
-  const isFree = ([x, y]: Position): boolean =>
-    boxes.value.every(
-      (box) => Math.abs(box.x - x) > BLOCK_WIDTH + GRID || y > box.y + box.height + GRID || y + 144 < box.y,
-    )
-  const distance = ([x, y]: Position): number => Math.hypot(x + 80 - middle.x, 1.5 * (y + 64 - middle.y))
-  editing.add(type, places.sort((p, q) => distance(p) - distance(q)).find(isFree) ?? places[0])
+  editing.add(type, freePlaceNear(middle, boxes.value))
   editing.fits++
 }
 

@@ -135,9 +135,7 @@ function resultBuffers(boxes: Map<string, Box>, wires: WireEntry[]): string[] {
         own.every(({ from }) => definitionOf(from.block)?.kind === 'engine'),
     )
     .map(([id]) => id)
-    .filter((id) =>
-      wires.every(({ from, to }) => from.block !== id || definitionOf(to.block)?.glyph === 'chip'),
-    )
+    .filter((id) => wires.every(({ from, to }) => from.block !== id || definitionOf(to.block)?.isOffChip))
 }
 
 function mean(values: number[]): number {

@@ -33,6 +33,7 @@ ${STANDARDS_TABLE}
 
 Stats: \`bytesRead\`, \`bytesWritten\`; with a standard, \`rowHitRate\`. Of \`replay\`: \`requests\`, \`memoryCycles\`, \`shareOfPeak\`, \`rowHitRate\`.`,
   glyph: 'chip',
+  isOffChip: true,
   params: {
     standard: optional(
       choice({

@@ -106,6 +106,7 @@ These details are ours, and not the source's: sectors of 512 B; the codes (Hammi
 Stats of \`read-pages\`: \`initialLatencySeconds\`, \`gapSeconds\` (all the gaps together), \`gapPerPageSeconds\`, \`correctedBits\`, \`uncorrectableSectors\`, \`bytesRead\`. An op that is fed by the flash gets \`correctedBits\` and \`uncorrectableSectors\`. Of the block: \`initialLatencySeconds\`, \`gapPerPageSeconds\`, \`portionSeconds\` (on the bus), \`strength\`, \`spareBytesUsed\`.`,
   source: 'Method and apparatus for reading NAND flash memory (JP 2013-235642 A)',
   glyph: 'chip',
+  isOffChip: true,
   params: PARAMS,
   keyParams: ['readMode', 'ecc', 'busWidth'],
   ops: [readPages],
