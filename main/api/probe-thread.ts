@@ -49,7 +49,8 @@ export class ProbeThread {
   /** Lets the thread practise for as long as it has nothing else to do. Nothing depends on how that ends. */
   async rehearse(): Promise<void> {
     let hasMore = true
-    while (hasMore && this.running === 0 && !this.isClosed) hasMore = await this.run('rehearse', undefined).catch(() => false)
+    while (hasMore && this.running === 0 && !this.isClosed)
+      hasMore = await this.run('rehearse', undefined).catch(() => false)
   }
 
   close(): Promise<void> {

@@ -1,12 +1,16 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { BLOCKS } from '../../../core/blocks/registry/index.ts'
+import { countsOf } from '../../../core/blocks/schedule.ts'
 import { nearestOf, State } from '../../../core/mapping/shortest-path.ts'
 import { kindsCut } from '../../../core/mapping/tiles/cut.ts'
 import { ALL_NESTINGS, ORDERS } from '../../../core/mapping/tiles/orders.ts'
 import { predict } from '../../../core/mapping/tiles/predict.ts'
 import { Sharings } from '../../../core/mapping/tiles/share.ts'
 import { Tiled } from '../../../core/mapping/tiles/tiled.ts'
-import { KINDS } from '../../../core/mapping/tiles/tiling.ts'
+import { FIRST, KINDS, M } from '../../../core/mapping/tiles/tiling.ts'
+import { conv2d } from '../../../core/workload/ops/conv2d.ts'
+import { gemm } from '../../../core/workload/ops/gemm.ts'
 import { separate, unified } from '../../support/designs.ts'
 import { jobOf } from '../../support/run.ts'
 
@@ -122,3 +126,35 @@ test('the lazy shortest path is as short as one that looks at every move', () =>
     }),
   )
 })
+
+test.each(BLOCKS.filter(({ kind, ops }) => kind === 'engine' && ops.includes(conv2d) && ops.includes(gemm)))(
+  "$type takes for each tile of a padded convolution what that tile's own schedule says",
+  ({ type }) => {
+    const layer = {
+      op: 'conv2d',
+      height: 12,
+      width: 8,
+      channels: 6,
+      filters: 10,
+      kernel: 3,
+      padding: 2,
+      dilation: 2,
+    }
+    const { task } = jobOf({ blocks: { engine: { type } }, workload: [layer] }).steps[0]
+    const { tiler } = task!
+    const costs = tiler.costs(1)
+    const blocks = tiler.nest.loops.map(({ extent }) => [extent])
+    for (const cut of costs.cutsFor(M, blocks)) {
+      const cuts = tiler.whole.with(M, cut)
+      const own = { cycles: 0, firstBytes: 0 }
+      costs.forEachCall(cuts, ({ schedule }, times) => {
+        own.cycles += times * countsOf(schedule).cycles
+        for (const { port, words, paddingWords = 0, bits } of schedule.phases.flatMap(
+          ({ streams }) => streams,
+        ))
+          if (port === task!.ports[FIRST]) own.firstBytes += (times * (words - paddingWords) * bits) / 8
+      })
+      expect(costs.total(cuts)).toMatchObject(own)
+    }
+  },
+)
