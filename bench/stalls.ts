@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs'
 import { exportSystem } from '../core/hardware/export.ts'
 import { simulate } from '../core/run/fidelities.ts'
 import { randomAccelerator, randomChain, randomCustomAccelerator } from '../test/support/accelerators.ts'
-import { folderWith, isMissing, jobFor, quantile, runIn } from './exports.ts'
+import { folderWith, isMissing, jobFor, runIn } from './exports.ts'
 import type { Benchmark } from './harness.ts'
 
 const SAMPLES = [
@@ -11,10 +11,9 @@ const SAMPLES = [
   { kind: 'custom arrays', draw: randomCustomAccelerator, count: 44 },
   { kind: 'chains of layers', draw: randomChain, count: 36 },
 ]
-const BOUND = 3
 
-/** Throws where a value differs, or a byte of which the export did not warn. */
-function compared(design: object): { cycles: number; excess: number; isWarned: boolean } {
+/** Throws where a value differs, or a byte. */
+function compared(design: object): { cycles: number; excess: number } {
   const job = jobFor(design)
   const { cycles, blocks } = simulate(job)
   const exported = exportSystem(job)
@@ -22,31 +21,24 @@ function compared(design: object): { cycles: number; excess: number; isWarned: b
   runIn(folder, 'iverilog', '-o', 'bench', exported.files[0].name, exported.files[1].name)
   const printed = runIn(folder, 'vvp', 'bench', '+totals')
   rmSync(folder, { recursive: true })
-  const isWarned = exported.notes.length > 0
   const { bytesRead, bytesWritten } = blocks.dram.stats
-  if (
-    !/^PASS/m.test(printed) ||
-    !(isWarned || printed.startsWith(`${bytesRead} bytes read, ${bytesWritten} bytes`))
-  )
+  if (!/^PASS/m.test(printed) || !printed.startsWith(`${bytesRead} bytes read, ${bytesWritten} bytes`))
     throw new Error(`${JSON.stringify(design)}\n${printed}`)
-  return { cycles, excess: Number(/in (\d+) cycles/.exec(printed)?.[1]) - cycles, isWarned }
+  return { cycles, excess: Number(/in (\d+) cycles/.exec(printed)?.[1]) - cycles }
 }
 
 export const benchmark: Benchmark = function* () {
   if (isMissing('iverilog')) return
   for (const { kind, draw, count } of SAMPLES) {
     const all = Array.from({ length: count }, (_, number) => compared(draw(number)))
-    const errorOf = ({ cycles, excess }: (typeof all)[number]): number => Math.abs((100 * excess) / cycles)
-    const beyond = all.filter((one) => errorOf(one) > BOUND)
-    const texts = beyond.map(
-      ({ cycles, excess, isWarned }) => `${excess} in ${cycles}${isWarned ? ' (warned)' : ''}`,
-    )
+    const others = all.filter(({ excess }) => excess !== 0)
+    const texts = others.map(({ cycles, excess }) => `${excess} in ${cycles}`)
     yield {
-      label: `${count} ${kind}: the median error of the cycles`,
-      value: quantile(all.map(errorOf), 0.5),
+      label: `${count} ${kind}: the greatest error of the cycles`,
+      value: Math.max(...all.map(({ cycles, excess }) => Math.abs((100 * excess) / cycles))),
       unit: '%',
-      atMost: BOUND,
-      detail: `${count - beyond.length} are within ${BOUND} %; the others are off by ${texts.join(', ') || 'nothing'}`,
+      atMost: 3,
+      detail: `${count - others.length} agree to the cycle; the others are off by ${texts.join(', ') || 'nothing'}`,
     }
   }
 }

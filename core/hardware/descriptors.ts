@@ -175,6 +175,7 @@ function runEntries(structure: Structure): Entry[] {
     ...when(stage.rounds, ['dropped_bits', 6, 'So many low bits of a sum are rounded off.']),
     ...when(
       stage.biases,
+      ['padding', grid.mac.input.bits, 'The word of a on padding, which is its zero point.'],
       ['biased', 1, 'Whether biases are added.'],
       ['bias', 'offset', 'The first byte of those.'],
     ),

@@ -13,7 +13,7 @@ import {
   SMALL_SIZES,
   UNIT,
 } from '../support/accelerators.ts'
-import { exported, holdToSystole } from '../support/system-bench.ts'
+import { exported, holdToSystole, measured } from '../support/system-bench.ts'
 import { lint, run } from '../support/verilog.ts'
 
 test.for(['os', 'ws', 'is'])(
@@ -48,12 +48,31 @@ test('sums that go out and come back stay right when every channel is delayed at
   expect(bench('+delays=7')).toMatch(/^PASS: 35 values/)
 })
 
-test("an op reads an earlier one's clamped results from memory, and an op may repeat", (context) => {
+test("an op may repeat, and read an earlier one's clamped results in short runs, whose cost the export says", (context) => {
   const first = { ...CONVOLUTION_OP, name: 'first', output: 'int8' }
-  holdToSystole(
+  const { result, cycles, notes } = measured(
     context,
     small([first, { op: 'conv2d', input: 'first.result', filters: 2, kernel: 2, repeat: 2 }]),
   )
+  const said = Number(
+    /too short to fill the bus, which takes about (\d+) cycles more/.exec(notes.join())?.[1],
+  )
+  expect(cycles / (result.cycles + said)).toBeCloseTo(1, 2)
+})
+
+test('results that are read a channel at a time, in runs of one byte, are fetched early enough', (context) => {
+  const layer = { op: 'conv2d', filters: 4, kernel: 3, padding: 1, output: 'int8' }
+  const ops = [
+    { ...layer, name: 'one', height: 8, width: 4, channels: 2 },
+    { ...layer, name: 'two', input: 'one.result' },
+    { op: 'elementwise', a: 'two.result', b: 'one.result', mapping: { tile: { channel: 1 } } },
+  ]
+  const design = sharing({ rows: 3, cols: 4, dataflow: 'ws' }, 256, { bandwidth: '4 B/cycle' }, ops, {
+    lanes: 4,
+  })
+  const { notes, bench } = holdToSystole(context, { ...design, mapping: { keep: false, fuse: false } })
+  expect(notes).toEqual([])
+  expect(bench('+delays=3')).toMatch(/^PASS/)
 })
 
 test('two levels of buffers move the bytes that the outer one does', (context) => {

@@ -17,11 +17,7 @@ export function buildFeeds(
   pass: Pass,
   buffers: Buffers,
 ): GridInputs {
-  const logic = new Logic(
-    circuit,
-    'feeder',
-    'Reads the operands. A word on padding, or beyond the edge of its tile, is 0.',
-  )
+  const logic = new Logic(circuit, 'feeder', 'Reads the operands. A word beyond the edge of its tile is 0.')
   const { latch, named, and, or, less, mux, cast, sized } = logic
   const sequencer = pass.logic
   const field = lateFields(logic, pass.held.field)
@@ -40,7 +36,8 @@ export function buildFeeds(
     const isOut = sequencer.or(pass.lookUp('isPast', crossings, pass.held, counts), isForeign)
     return sequencer.and(pass.pulse(crossings), sequencer.not(isOut))
   }
-  const read = (port: 'a' | 'b', enables: Net[], isRun: boolean): Net[] => {
+  /** A lane that does not read gives its word of `blanks`. */
+  const read = (port: 'a' | 'b', enables: Net[], isRun: boolean, blanks: Net[] = []): Net[] => {
     const format = port === 'a' ? grid.mac.input : grid.mac.weight
     const lanes = isRun ? grid[port].slice(0, 1) : grid[port]
     const reading = {
@@ -56,20 +53,24 @@ export function buildFeeds(
       const kept = mux(
         latch(`${port}${lane}_was_read`, enable, { isReset: true }),
         sized(word, format.bits),
-        0,
+        blanks[lane] ?? 0,
       )
       return named(`${port}${lane}`, cast(kept, format))
     })
   }
 
+  const areDue = grid.a.map((crossings, lane) => issued(`a${lane}_is_due`, isWithin('a', crossings), 1))
+  const padding = latch('padding', field('padding'))
+  const paddings = areDue.map((isDue, lane) =>
+    mux(latch(`a${lane}_was_due`, isDue, { isReset: true }), padding, 0),
+  )
   const isInImage = grid.a.map((crossings, lane) => {
     const [x, y] = (['x', 'y'] as const).map((key) => issued(`a${lane}_${key}`, pass.lookUp(key, crossings)))
-    const isDue = issued(`a${lane}_is_due`, isWithin('a', crossings), 1)
-    return named(`a${lane}_reads`, and(isDue, less(x, field('width')), less(y, field('height'))))
+    return named(`a${lane}_reads`, and(areDue[lane], less(x, field('width')), less(y, field('height'))))
   })
   const areWeights = grid.b.map((crossings, lane) => issued(`b${lane}_reads`, isWithin('b', crossings), 1))
   return {
-    a: read('a', isInImage, false),
+    a: read('a', isInImage, false, paddings),
     b: read('b', areWeights, grid.weightsAlong !== undefined),
     controls: grid.controls.map((moments, lane) =>
       logic.delay(`control${lane}`, pass.pulse(moments), FEED_CYCLES, { isReset: true }),

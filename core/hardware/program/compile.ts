@@ -123,15 +123,16 @@ export function compile(job: Job, accelerator: Accelerator, format: Format, seed
     const { program, image, notes } = compilation
     if (job.system.parallel && new Set(steps.map(({ block }) => block)).size > 1)
       notes.add('its ops run one after another, although the schedule is parallel')
-    if (program.scatteredCycles > NOTICEABLE * cycles)
+    const { descriptors, lateCycles } = program.finish()
+    if (lateCycles > NOTICEABLE * cycles)
       notes.add(
-        `it reads earlier results in runs that do not fill the bus, which may take ${count(Math.round(program.scatteredCycles))} cycles more than Systole counts`,
+        `it reads runs of words that are too short to fill the bus, which takes about ${count(lateCycles)} cycles more than Systole counts`,
       )
     if (program.bytes !== bytes)
       notes.add(
         `it moves ${count(program.bytes)} bytes to and from the memory, where Systole counts ${count(bytes)}`,
       )
-    return { descriptors: encode(program.finish(), format), image, samples, cycles, notes: [...notes] }
+    return { descriptors: encode(descriptors, format), image, samples, cycles, notes: [...notes] }
   } catch (error) {
     throw error instanceof Refusal
       ? new InputError(error.message, design.fields.get('inputs')?.place ?? { file: design.file })

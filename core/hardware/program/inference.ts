@@ -12,15 +12,8 @@ import type { Data, Value } from '../../workload/model/graph.ts'
 import { stretcher } from '../../workload/model/shapes.ts'
 import type { Stage } from '../../workload/model/stages.ts'
 import { dense, type Tensors } from '../../workload/op.ts'
-import {
-  areEqual,
-  blaming,
-  simulated,
-  storedFormatOf,
-  type OpTrace,
-  type Trace,
-  type Words,
-} from './trace.ts'
+import { areEqual, blaming, simulated, storedFormatOf, type Trace, type Words } from './trace.ts'
+import { ZeroPoint } from './zero-points.ts'
 
 /** Added to a word's number, so that no constant of the model is taken for one. */
 const MARK = 2 ** 40
@@ -77,7 +70,8 @@ function note(words: Words, { data }: Tensor, sample: number): number {
 
 export function traceInference(job: Job, { lowered, dataset }: Inference): Trace {
   const { network, stages } = lowered
-  const layers = layersOf(stages, job.steps, new Calibration(lowered, dataset, () => {}), job.system.clockHz)
+  const calibration = new Calibration(lowered, dataset, () => {})
+  const layers = layersOf(stages, job.steps, calibration, job.system.clockHz)
   const simulation = new Simulation({ ...job, steps: layers.map(({ step }) => step) }, { tensors: true })
   const working = stages.filter(({ kind }) => kind !== 'free')
   const origins = originsOf(stages)
@@ -87,6 +81,8 @@ export function traceInference(job: Job, { lowered, dataset }: Inference): Trace
     firstWords.push(firstWords[firstWords.length - 1] + elementCount(output.shape))
   const made = new Float64Array(firstWords[working.length])
   const trace: Trace = { ops: [], samples: dataset.runs, cycles: 0, bytes: 0 }
+  /** By the number of the `requantise` that takes each off. */
+  const zeroPoints = new Map<number, ZeroPoint>()
   let sampleWords = 0
 
   const first = (index: number, given: Tensors): Tensor => {
@@ -106,8 +102,17 @@ export function traceInference(job: Job, { lowered, dataset }: Inference): Trace
       { ...dense(given, name), origins: origins[index][name] },
     ])
     const isChecked = !read.has(step.op.name) || [...network.outputs.values()].includes(working[index].output)
+    const stage = working[index]
+    let padding = 0
+    if (stage.kind === 'product') {
+      padding = calibration.codingOf(stage.node.inputs[0], step.plan.numerics.input).zero
+      const weights = dense(given, 'weights' in given ? 'weights' : 'b')
+      if (padding !== 0) zeroPoints.set(index + 1, new ZeroPoint(stage.node, padding, weights))
+    }
     const own = {
       step,
+      padding,
+      surpluses: zeroPoints.get(index)?.surpluses,
       operands: Object.fromEntries(operands),
       firstWord: firstWords[index],
       droppedBits: 0,
@@ -116,12 +121,19 @@ export function traceInference(job: Job, { lowered, dataset }: Inference): Trace
     trace.ops.push({ ...own, result: { ...result, format } })
     return result
   }
-  const compare = ({ operands }: OpTrace, given: Tensors, sample: number): void => {
-    for (const [name, words] of Object.entries(operands)) {
+  const compare = (index: number, given: Tensors, sample: number): void => {
+    for (const [name, words] of Object.entries(trace.ops[index].operands)) {
       const own = dense(given, name)
-      if (!words.origins) sampleWords += note(words, own, sample)
-      else if (words.origins.some((origin, at) => made[origin] !== Number(own.data[at]))) {
-        const cause = `its ${name} is not made of earlier results as they are stored: a zero point, or a node that no op stands for, comes between`
+      const { origins: from } = words
+      if (!from) {
+        sampleWords += note(words, own, sample)
+        continue
+      }
+      const isAsMade =
+        zeroPoints.get(index)?.explains((at) => made[from[at]], own) ??
+        from.every((origin, at) => made[origin] === Number(own.data[at]))
+      if (!isAsMade) {
+        const cause = `its ${name} is not made of earlier results as they are stored: a zero point of weights, an overflow, or a node that no op stands for comes between`
         throw new Refusal(`${cause}. An exported system converts nothing that it reads`)
       }
     }
@@ -146,7 +158,7 @@ export function traceInference(job: Job, { lowered, dataset }: Inference): Trace
             ? dense(stepPlan(step.plan, given, {}).outcome.outputs, 'result')
             : first(index, given)
         const own = trace.ops[index]
-        compare(own, given, sample)
+        compare(index, given, sample)
         made.set(Array.from(result.data, Number), own.firstWord)
         if (own.isChecked) sampleWords += note(own.result, result, sample)
         return result

@@ -79,7 +79,7 @@ function boundsOf(spec: VectorSpec): number[] {
 
 export function laneSettingOf(
   unit: VectorUnit,
-  { step, operands, result, droppedBits }: OpTrace,
+  { step, operands, result, droppedBits, surpluses = [0] }: OpTrace,
   spec: VectorSpec,
 ): LaneSetting {
   const hasPairs = spec.kind === 'map' && spec.combine === 'scale'
@@ -123,12 +123,18 @@ export function laneSettingOf(
     lines = seenBy(b ? spec : { ...spec, broadcast: 'scalar' }, operands.a, pairs.length / 2).map(
       (seen, entry) => {
         const [factor, bias] = pairs.slice(2 * entry, 2 * entry + 2)
+        const surplus = surpluses[entry % surpluses.length]
+        const { slope, intercept } = lineOf(factor, bias)
         const wordOf = (a: number): number =>
           Math.max(
             least,
-            Math.min(greatest, encode(lane((a - codings.a.zero) * codings.a.scale, factor, bias))),
+            Math.min(greatest, encode(lane((a - surplus - codings.a.zero) * codings.a.scale, factor, bias))),
           )
-        return { ...lineOf(factor, bias), model: { wordOf, seen } }
+        return {
+          slope,
+          intercept: intercept - slope * surplus,
+          model: { wordOf, seen: seen.map((a) => a + surplus) },
+        }
       },
     )
   }

@@ -1,4 +1,5 @@
 /** The order in which a tile's words lie in a RAM, and what the address generators need in order to find them. */
+import { greatestDivisor } from '../../base/divisors.ts'
 import { windowsIn, type Index, type Nest, type NestTensor, type Range } from '../../workload/nest.ts'
 import type { Axis } from '../../workload/window.ts'
 
@@ -76,10 +77,6 @@ export function pitchesOf(
     if (axis.window) pitches[name === 'row' ? 'tapRow' : 'tapCol'] = tap
   }
   return pitches
-}
-
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
 }
 
 /** Leaves no room for the pixels that a stride steps over. */

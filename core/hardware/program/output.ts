@@ -86,7 +86,7 @@ export class Output {
 
   send({ place, bytes }: Leaving, address: number, runs: number): void {
     const { program, results } = this.compilation
-    program.store({ address, place, bytes }, { runs })
+    program.store({ address, place, bytes }, runs)
     results.use(place, bytes, program.stores)
   }
 

@@ -161,6 +161,7 @@ export class ProductCompiler implements OpCompiler {
       ...keptFields('b', this.b),
       ...output.fields(isLast),
       result_size: wordBytes - 1,
+      padding: this.op.padding ?? 0,
     }
     const descriptors = runs.map((run, at): Values => ({
       ...run.values,
@@ -170,7 +171,7 @@ export class ProductCompiler implements OpCompiler {
       leaves: Number(leaves && run.isLast),
       biased: Number(bias !== undefined && run.isLast),
     }))
-    program.run('run', descriptors, { stores: room?.stores })
+    program.run('run', descriptors, parts.cycles, { stores: room?.stores })
     for (const operand of [this.a, this.b, bias]) operand?.read(tile, program.runs)
     if (isHeld) {
       if (sums.source === 'returned') compilation.returned.use(sums.base, parts.sums * sumBytes, program.runs)

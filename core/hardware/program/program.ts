@@ -5,6 +5,7 @@ import type { Accelerator } from '../accelerator.ts'
 import { STORE_QUEUE_DEPTH } from '../circuit/dma.ts'
 import { COUNTER_BITS, PAGE_BYTES, type Descriptor, type Values } from '../descriptors.ts'
 import { ramOf, TARGETS, type Target } from '../rams.ts'
+import { evenOut, type Burst, type Phase } from './phases.ts'
 
 const MOST_DESCRIPTORS = 2 ** 19
 const MOST_BEATS = 256
@@ -24,24 +25,32 @@ export interface Needs {
   stores?: number
 }
 
+/** Each load stands so many loads early, so that its request is on its way while those are served. */
+function withLoadsAhead(list: Descriptor[], ahead: number): Descriptor[] {
+  const places = list.flatMap(({ kind }, at) => (kind === 'load' ? at : []))
+  const program: Descriptor[] = []
+  let next = 0
+  for (const [at, descriptor] of list.entries()) {
+    while (next < places.length && Math.max(places[next - ahead] ?? 0, places[next] - HORIZON) <= at)
+      program.push(list[places[next++]])
+    if (descriptor.kind !== 'load') program.push(descriptor)
+  }
+  return program
+}
+
 export class Program {
   /** Bursts so far. */
   stores = 0
   runs = 0
   /** To and from the memory. */
   bytes = 0
-  /** Cycles of the bus beyond those of the memory, in loads of earlier results that fall into short runs. */
-  scatteredCycles = 0
-  private loads = 0
-  /** What the transfers at hand wait for: the start of the tile at work, or the end of all before them. */
-  private barrier = { steps: 0, loads: 0, stores: 0 }
-  /** Where in the list the stores go that overlap with that tile. */
-  private early: number[] = []
-  /** The steps and the stores before the op at hand. */
-  private opening = { steps: 0, stores: 0 }
+  private descriptors = 0
+  private readonly phases: Phase[] = []
+  /** Undefined after a wait, until something follows it. */
+  private current: Phase | undefined
+  private opening = { runs: 0, stores: 0 }
   /** Where the bus is slower than the memory, transfers start as soon as they can, to make up for it. */
   private readonly isEager: boolean
-  private readonly list: Descriptor[] = []
   private readonly accelerator: Accelerator
 
   constructor(accelerator: Accelerator) {
@@ -52,90 +61,112 @@ export class Program {
   /** An op asks for nothing until the one before it is over, and so waits out the memory's latency. */
   beginOp(): void {
     if (this.accelerator.dram.channel.latencyCycles > 0)
-      this.opening = { steps: 2 * this.runs, stores: this.stores }
+      this.opening = { runs: this.runs, stores: this.stores }
   }
 
   load(target: Target, transfer: Transfer, { runs = 0, stores = 0 }: Needs): void {
-    const ringBytes = ramOf(this.accelerator.rams, target).bytes
-    const oldest = { steps: 2 * (this.runs - HORIZON), stores: this.stores - HORIZON }
-    const steps = Math.max(2 * runs, this.isEager ? oldest.steps : this.barrier.steps)
-    let beats = 0
+    const { rams, busBytes } = this.accelerator
+    const ringBytes = ramOf(rams, target).bytes
+    const isForSums = target === 'returned' || target === 'bias'
     for (const burst of this.burstsOf(transfer)) {
-      beats += burst.length + 1
-      this.add('load', {
-        ...burst,
-        place: (burst.place + ringBytes) % ringBytes,
-        last_lane: (burst.address | (2 ** burst.size - 1)) % this.accelerator.busBytes,
-        target: TARGETS.indexOf(target),
-        steps,
-        opens: Number(!this.isEager && this.loads === this.barrier.loads),
-        stores: this.barrier.stores,
-        // These two RAMs are read as the sums leave the array.
-        settled: Number((target === 'returned' || target === 'bias') && runs > 0 && 2 * runs >= steps - 2),
-        asks_at: Math.max(this.opening.steps, oldest.steps),
-        sent: Math.max(this.opening.stores, oldest.stores),
-        answered: Math.max(stores, oldest.stores),
-      })
-      this.loads++
+      const { values } = burst
+      values.place = (values.place + ringBytes) % ringBytes
+      values.last_lane = (values.address | (2 ** values.size - 1)) % busBytes
+      values.target = TARGETS.indexOf(target)
+      this.phase().loads.push({ ...burst, runs, stores, isForSums })
     }
-    const { dram, busBytes } = this.accelerator
-    const least = transfer.bytes / Math.min(busBytes, dram.channel.bytesPerCycle)
-    if (stores > 0) this.scatteredCycles += Math.max(0, beats - least)
   }
 
-  store(transfer: Transfer, { runs = 0 }: Needs): void {
-    const waits = this.isEager ? { steps: 2 * runs, loads: this.loads - HORIZON } : this.barrier
+  /** Of what so many runs have made. */
+  store(transfer: Transfer, runs: number): void {
     for (const burst of this.burstsOf(transfer)) {
-      this.add('store', { ...burst, ...waits, opens: Number(burst.address === transfer.address) })
-      // As many as the queue holds stand before the tile's later runs, which would keep them waiting.
-      const place = this.early.shift()
-      if (place !== undefined) this.list.splice(place, 0, ...this.list.splice(-1))
+      burst.values.opens = Number(burst.values.address === transfer.address)
+      burst.values.steps = 2 * runs
+      this.phase().stores.push(burst)
       this.stores++
     }
   }
 
-  /** One tile. The transfers that follow go on beside it, up to the next `wait`. */
-  run(kind: 'run' | 'vector', runs: Values[], needs: Needs): void {
-    this.barrier = { steps: 2 * this.runs + 1, loads: this.loads, stores: this.stores }
-    this.early = Array.from({ length: STORE_QUEUE_DEPTH }, (_, at) => this.list.length + 1 + at)
+  /** One tile, which takes so many cycles. The transfers that follow go on beside it, up to the next `wait`. */
+  run(kind: 'run' | 'vector', runs: Values[], cycles: number, { stores = 0 }: Needs): void {
+    this.wait()
+    const phase = this.phase()
+    phase.cycles = cycles
     for (const run of runs) {
       const isLoose = this.isEager && this.runs % HORIZON > 0
-      const paced = this.stores - (isLoose ? HORIZON : 0)
-      const stores = Math.max(needs.stores ?? 0, paced)
-      this.add(kind, { ...run, loads: this.loads, stores })
+      phase.runs.push({
+        kind,
+        values: { ...run, stores: Math.max(stores, this.stores - (isLoose ? HORIZON : 0)) },
+      })
       this.runs++
+      this.count()
     }
   }
 
   wait(): void {
-    this.barrier = { steps: 2 * this.runs, loads: this.loads, stores: this.stores }
-    this.early = []
+    this.current = undefined
   }
 
-  /** Each load stands half a queue early, so that its request is on its way while the loads before it are served. */
-  finish(): Descriptor[] {
-    const { list } = this
-    const ahead = this.accelerator.queueDepth / 2
-    const places = list.flatMap(({ kind }, at) => (kind === 'load' ? at : []))
-    const program: Descriptor[] = []
-    let next = 0
-    for (const [at, descriptor] of list.entries()) {
-      while (next < places.length && Math.max(places[next - ahead] ?? 0, places[next] - HORIZON) <= at)
-        program.push(list[places[next++]])
-      if (descriptor.kind !== 'load') program.push(descriptor)
+  /** `lateCycles` are those that the bus takes beyond the memory's, for runs of bytes too short to fill it. */
+  finish(): { descriptors: Descriptor[]; lateCycles: number } {
+    const { phases, accelerator } = this
+    const lateCycles = this.isEager ? 0 : evenOut(phases, accelerator.dram.channel)
+    const list: Descriptor[] = []
+    let loads = 0
+    for (const phase of phases) {
+      for (const descriptor of this.descriptorsOf(phase, loads)) list.push(descriptor)
+      loads += phase.loads.length
     }
-    return program
+    return { descriptors: withLoadsAhead(list, accelerator.queueDepth / 2), lateCycles }
   }
 
-  private add(kind: Descriptor['kind'], values: Values): void {
-    if (this.list.push({ kind, values }) > MOST_DESCRIPTORS)
+  private phase(): Phase {
+    if (this.current) return this.current
+    const { runs, stores, opening } = this
+    this.current = { runs: [], cycles: 0, loads: [], stores: [], before: { runs, stores }, opening }
+    this.phases.push(this.current)
+    return this.current
+  }
+
+  /** Its transfers wait for the start of its tile, or else for the end of all before them. */
+  private descriptorsOf(phase: Phase, loadsBefore: number): Descriptor[] {
+    const { isEager } = this
+    const { before, opening } = phase
+    const start = 2 * before.runs + Number(phase.runs.length > 0)
+    const oldest = { steps: 2 * (before.runs + phase.runs.length - HORIZON), stores: before.stores - HORIZON }
+    const runs = phase.runs.map(({ kind, values }) => ({ kind, values: { ...values, loads: loadsBefore } }))
+    const waits: Values = isEager ? { loads: loadsBefore - HORIZON } : { steps: start, loads: loadsBefore }
+    const stores = phase.stores.map(({ values }): Descriptor => ({
+      kind: 'store',
+      values: { ...values, ...waits },
+    }))
+    const loads = phase.loads.map((load, at): Descriptor => {
+      const steps = Math.max(2 * load.runs, isEager ? oldest.steps : start)
+      const values = {
+        ...load.values,
+        steps,
+        opens: Number(at === 0 && !isEager),
+        stores: before.stores,
+        settled: Number(load.isForSums && load.runs > 0 && 2 * load.runs >= steps - 2),
+        asks_at: Math.max(2 * opening.runs, oldest.steps),
+        sent: Math.max(opening.stores, oldest.stores),
+        answered: Math.max(load.stores, oldest.stores),
+      }
+      return { kind: 'load', values }
+    })
+    // As many stores as their queue holds stand before the tile's later runs, which would keep them waiting.
+    return [...runs.splice(0, 1), ...stores.splice(0, STORE_QUEUE_DEPTH), ...runs, ...stores, ...loads]
+  }
+
+  private count(): void {
+    if (++this.descriptors > MOST_DESCRIPTORS)
       throw new Refusal(
         `the program would have more than ${count(MOST_DESCRIPTORS)} descriptors; export a smaller workload`,
       )
   }
 
   /** No burst crosses a page or has a byte too many: an end within a beat comes in narrow beats. */
-  private *burstsOf(transfer: Transfer): Generator<Record<'address' | 'length' | 'place' | 'size', number>> {
+  private *burstsOf(transfer: Transfer): Generator<Burst> {
     const { busBytes } = this.accelerator
     const end = transfer.address + transfer.bytes
     this.bytes += transfer.bytes
@@ -150,7 +181,13 @@ export class Program {
         start + MOST_BEATS * beatBytes,
       )
       const place = transfer.place + below(address, busBytes) - transfer.address
-      yield { address, length: (stop - start) / beatBytes - 1, place, size: Math.log2(beatBytes) }
+      const beats = (stop - start) / beatBytes
+      this.count()
+      yield {
+        values: { address, length: beats - 1, place, size: Math.log2(beatBytes) },
+        bytes: stop - address,
+        beats,
+      }
       address = stop
     }
   }

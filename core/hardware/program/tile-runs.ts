@@ -112,13 +112,28 @@ export class TileRuns {
     )
   }
 
+  get cycles(): number {
+    const { grid, walks } = this.accelerator
+    let cycles = 0
+    for (const nest of this.parts.flatMap(({ phases }) => phases)) {
+      const passes = walks.reduce(
+        (all, walk) => all * Math.ceil(valuesOf(walk, nest) / (walk.size ?? Infinity) || 1),
+        1,
+      )
+      const [earlier, last] = [grid.after.pass, grid.after.run].map((after) =>
+        Math.max(grid.leastCycles, this.streamCycles(nest) + after),
+      )
+      cycles += (passes - 1) * earlier + last
+    }
+    return cycles
+  }
+
   /** Whether a pass is over before its rows of sums have left, so that the next must wait. */
   get isHurried(): boolean {
-    const { grid, walks } = this.accelerator
-    const stream = walks.find(({ size }) => size === undefined)
-    const cyclesOf = (nest: RunNest): number =>
-      grid.after.run + grid.period * (stream ? valuesOf(stream, nest) - 1 : 0)
-    return this.parts.some(({ phases }) => phases.some((nest) => cyclesOf(nest) < grid.leastCycles))
+    const { after, leastCycles } = this.accelerator.grid
+    return this.parts.some(({ phases }) =>
+      phases.some((nest) => this.streamCycles(nest) + after.run < leastCycles),
+    )
   }
 
   /** Of its results in the whole op's, in the order in which the runs lay them. */
@@ -196,6 +211,13 @@ export class TileRuns {
         `this array pools at most ${most} filters at once; pin a smaller tile of them`,
         'pool',
       )
+  }
+
+  /** From the first step of a pass to its last. */
+  private streamCycles(nest: RunNest): number {
+    const { grid, walks } = this.accelerator
+    const stream = walks.find(({ size }) => size === undefined)
+    return stream ? grid.period * (valuesOf(stream, nest) - 1) : 0
   }
 
   private resultCourse(nest: RunNest): Course {

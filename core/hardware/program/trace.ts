@@ -30,6 +30,10 @@ export interface OpTrace {
   firstWord: number
   /** The low bits of a sum that it has lost. */
   droppedBits: number
+  /** For a product: the word of its padding, where that is not 0. */
+  padding?: number
+  /** For the `requantise` behind such a one, by channel: what the hardware's words of a have more than these. */
+  surpluses?: number[]
   /** Whether the testbench compares it, if it reaches the memory. */
   isChecked: boolean
 }

@@ -26,6 +26,7 @@ const NO_WINDOW = { size: 1, kernel: 1, stride: 0, before: 0 }
 export class VectorCompiler implements OpCompiler {
   private readonly compilation: Compilation
   private readonly op: OpTrace
+  private readonly unit: VectorUnit
   private readonly spec: VectorSpec
   private readonly setting: Values
   private readonly a: Operand
@@ -46,6 +47,7 @@ export class VectorCompiler implements OpCompiler {
     acrossOf(op, RESULT)
     this.compilation = compilation
     this.op = op
+    this.unit = unit
     this.spec = spec
     this.a = operandOf(compilation, op, {
       tensor: first,
@@ -135,7 +137,9 @@ export class VectorCompiler implements OpCompiler {
       ...Object.fromEntries(starts.map(({ key, all }) => [key, all[run]])),
       ...(room && { result: room.place }),
     }))
-    compilation.program.run('vector', runs, { stores: room?.stores })
+    const taps = (window.tap_col_last + 1) * (window.tap_row_last + 1)
+    const cycles = runs.length * (Math.ceil(values / this.unit.count) * taps + this.unit.latency)
+    compilation.program.run('vector', runs, cycles, { stores: room?.stores })
     for (const operand of [this.a, this.b]) operand?.read(tile, compilation.program.runs)
     if (room)
       this.leaving.set(tile, { room, indices: startsOf(result, inner), runs: compilation.program.runs })

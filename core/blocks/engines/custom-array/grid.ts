@@ -140,6 +140,8 @@ export function gridOf({ array, waves }: ArrayCircuit, unit: Mac): Grid {
   const sums = crossingsOf(array, flows.c, dimensions, toSums)
   const { along, rows } = bestRows(dimensions, sums, streamsSums ? period : Infinity)
   const end = rows[rows.length - 1].slot
+  // Rows that leave once in a pass are announced as its last step ends, so that the next pass need not wait for them.
+  const delay = streamsSums ? 1 : Math.max(0, rows[0].slot - 1)
   const when = (cycle: number): Moment => (streamsSums ? { cycle } : { cycle, isLast: true })
   const after = streamsSums ? Math.max(drain, end) : drain
   // Rows whose sums come from the same lanes, equally late, share their wires.
@@ -154,7 +156,7 @@ export function gridOf({ array, waves }: ArrayCircuit, unit: Mac): Grid {
     dimensions,
     period,
     after: { pass: after, run: after },
-    leastCycles: Math.max(drain, end),
+    leastCycles: Math.max(drain, streamsSums ? end : end - delay),
     a: crossingsOf(array, flows.a, dimensions, lead),
     b: crossingsOf(array, flows.b, dimensions, lead),
     controls: [
@@ -165,19 +167,19 @@ export function gridOf({ array, waves }: ArrayCircuit, unit: Mac): Grid {
     ],
     rows: {
       along,
-      moments: rows.map(({ at, slot }) => ({ ...when(slot - Number(streamsSums)), at })),
-      delay: Number(streamsSums),
+      moments: rows.map(({ at, slot }) => ({ ...when(slot - delay), at })),
+      delay,
     },
     build(circuit, { a, b, controls }) {
       const pins = (nets: Net[]) => (lane: number) => laneOf(nets[lane], 0)
       const made = addArray(circuit, array, { a: pins(a), b: pins(b), control: pins(controls) })
-      const { delay, mux } = new Logic(circuit, 'unskew', 'Lines the sums of a row up.')
+      const unskew = new Logic(circuit, 'unskew', 'Lines the sums of a row up.')
       return rows[0].sums.map((_, place) =>
         alike
           .map(([{ slot, sums: own }]) =>
-            delay(`sum${own[place].lane}`, made[own[place].lane], slot - own[place].cycle),
+            unskew.delay(`sum${own[place].lane}`, made[own[place].lane], slot - own[place].cycle),
           )
-          .reduce((other, sum, at) => mux(controls[waves.length + at], sum, other)),
+          .reduce((other, sum, at) => unskew.mux(controls[waves.length + at], sum, other)),
       )
     },
     lower(product) {
