@@ -25,7 +25,7 @@ export function billOf(block: SystemBlock, system: System): Bill {
 
 function priced(
   { id, definition, hardware: { parts } }: SystemBlock,
-  { technology, servingUnits, built }: System,
+  { technology, servingUnits, built, leaking }: System,
 ): Bill {
   const isServing = servingUnits.has(id)
   const joules = new Map<string, number>()
@@ -37,6 +37,8 @@ function priced(
     joules.set(name, each.energyJoules ?? 0)
     leakageWatts += isServing ? 0 : count * (each.leakageWatts ?? 0)
   }
+  for (const { component, count } of leaking?.get(id) ?? [])
+    leakageWatts += count * (price(component, technology).leakageWatts ?? 0)
   const names = [...joules.keys()]
   const prices = [...joules.values()]
   const placed = isServing ? [] : (built?.get(id) ?? parts)

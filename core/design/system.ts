@@ -55,6 +55,8 @@ export interface System {
   servingUnits: Set<string>
   /** For blocks that are larger once they are built: the parts whose area counts in place of their own. */
   built?: Map<string, Part[]>
+  /** For engines behind a DRAM: the parts that leak beside their own. */
+  leaking?: Map<string, Part[]>
   parameters: Result['parameters']
   notes: string[]
   /** What every run of it is flagged with. */

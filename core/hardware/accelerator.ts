@@ -42,6 +42,7 @@ export interface Accelerator extends Structure {
 
 const EXPORTABLE =
   'a system is exported from one integer systolic-array or custom-array, its srams, a dram and perhaps a vector-unit'
+export const LEAST_BUS_BYTES = 2
 const MOST_BUS_BYTES = 128
 /** For a DRAM whose bandwidth has no limit. Each copy of a buffer has a bank for each byte, so many lanes get the least. */
 const FREE_BUS = { leastBytes: 16, mostBytes: 64, banks: 256 }
@@ -129,7 +130,7 @@ export function linkOf(
   const free = Math.max(FREE_BUS.leastBytes, Math.min(FREE_BUS.mostBytes, FREE_BUS.banks / powerOfTwo(lanes)))
   const wanted = bytesPerCycle === Infinity ? free : powerOfTwo(1.25 * bytesPerCycle)
   return {
-    busBytes: Math.max(2, Math.min(MOST_BUS_BYTES, wanted)),
+    busBytes: Math.max(LEAST_BUS_BYTES, Math.min(MOST_BUS_BYTES, wanted)),
     queueDepth: Math.min(MOST_QUEUED, powerOfTwo(latencyCycles + 8)),
   }
 }

@@ -6,13 +6,21 @@ import { fitWarnings } from '../cost/resources.ts'
 import type { Design } from '../design/design.ts'
 import type { EngineBlock, Level, System } from '../design/system.ts'
 import { fabricBillOf } from '../rtl/fabric-bill.ts'
-import { acceleratorOf, indexBitsFor, isBuffer, linkOf, type Accelerator } from './accelerator.ts'
+import {
+  acceleratorOf,
+  indexBitsFor,
+  isBuffer,
+  LEAST_BUS_BYTES,
+  linkOf,
+  type Accelerator,
+  type Link,
+} from './accelerator.ts'
 import { circuitOf } from './circuit/index.ts'
 import { formatOf } from './descriptors.ts'
 import { moversFor } from './movers.ts'
 
 /** The engines behind one DRAM share its DMA engine, its controller and their address generators. */
-function withMovers({ blocks, routes }: System): Map<string, Part[]> {
+function moversOf({ blocks, routes }: System, change: Partial<Link> = {}): Map<string, Part[]> {
   const users = new Map<string, { dram: Level; engines: Set<EngineBlock>; bufferBytes: number }>()
   for (const block of blocks.values()) {
     if (block.kind !== 'engine') continue
@@ -30,13 +38,20 @@ function withMovers({ blocks, routes }: System): Map<string, Part[]> {
   }
   const built = new Map<string, Part[]>()
   for (const { dram, engines, bufferBytes } of users.values()) {
-    const shares = moversFor({ ...linkOf(dram), indexBits: indexBitsFor(bufferBytes) }).map((part) => ({
-      ...part,
-      count: 1 / engines.size,
-    }))
-    for (const { id, hardware } of engines) built.set(id, [...(built.get(id) ?? hardware.parts), ...shares])
+    const shares = moversFor({ ...linkOf(dram), indexBits: indexBitsFor(bufferBytes), ...change }).map(
+      (part) => ({
+        ...part,
+        count: 1 / engines.size,
+      }),
+    )
+    for (const { id } of engines) built.set(id, [...(built.get(id) ?? []), ...shares])
   }
   return built
+}
+
+function withMovers(system: System): Map<string, Part[]> {
+  const ownParts = (id: string): Part[] => system.blocks.get(id)?.hardware.parts ?? []
+  return new Map([...moversOf(system)].map(([id, shares]) => [id, [...ownParts(id), ...shares]]))
 }
 
 function exportedParts({ blocks }: System, accelerator: Accelerator): Map<string, Part[]> {
@@ -75,6 +90,8 @@ export function asBuilt(system: System, { fields, file }: Design, problems: Prob
   return {
     ...system,
     built,
+    // More bandwidth never costs energy, so the lanes of a wider bus are taken not to leak.
+    leaking: moversOf(system, { busBytes: LEAST_BUS_BYTES }),
     notes: accelerator ? [...system.notes, note] : system.notes,
     flags: warnings.length > 0 ? [...system.flags, 'capacity'] : system.flags,
   }

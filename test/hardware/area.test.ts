@@ -3,6 +3,7 @@ import { runsCsv } from '../../core/formats/runs-csv.ts'
 import { figuresOf } from '../../core/explore/summary.ts'
 import { price } from '../../core/cost/price.ts'
 import type { Part } from '../../core/cost/component.ts'
+import { billOf as blockBillOf } from '../../core/design/bill.ts'
 import { acceleratorOf } from '../../core/hardware/accelerator.ts'
 import { circuitOf } from '../../core/hardware/circuit/index.ts'
 import { formatOf } from '../../core/hardware/descriptors.ts'
@@ -24,6 +25,19 @@ test('every engine behind a DRAM pays the same for the DMA engine, the controlle
   })
   expect(extras[0]).toBeGreaterThan(0.005)
   for (const extra of extras) expect(extra).toBeCloseTo(extras[0], 9)
+})
+
+test('they leak as the cells of the engine do, and no more behind a faster DRAM', () => {
+  const billFor = (written: Record<string, unknown>) => {
+    const { system } = jobOf(written)
+    return blockBillOf(system.blocks.get('array')!, system)
+  }
+  const behind = (bandwidth: string) => billFor(accelerator({}, [4096, 4096, 8192], { bandwidth }, PRODUCT))
+  const alone = billFor({ blocks: { array: { type: 'systolic-array' } }, workload: PRODUCT })
+  const slow = behind('1 B/cycle')
+  const perArea = (slow.leakageWatts - alone.leakageWatts) / (slow.cellArea - alone.cellArea)
+  expect(perArea / (alone.leakageWatts / alone.cellArea)).toBeCloseTo(1, 0)
+  expect(behind('64 B/cycle').leakageWatts).toBe(slow.leakageWatts)
 })
 
 test.for([
