@@ -13,6 +13,10 @@ export function bitsFor(greatest: number): number {
   return greatest.toString(2).length
 }
 
+export function counted<Item>(length: number, itemAt: (at: number) => Item): Item[] {
+  return Array.from({ length }, (_, at) => itemAt(at))
+}
+
 function formatOf(net: Exclude<Net, number>): NumberFormat {
   return ('kind' in net ? net : net[0]).format
 }

@@ -1,8 +1,8 @@
 /** Joins each RAM to the one unit that writes it. */
 import type { CircuitBuilder } from '../../rtl/builder.ts'
-import { Logic, type Net } from '../../rtl/logic.ts'
+import { counted, Logic, type Net } from '../../rtl/logic.ts'
 import { ramOf, READERS, TARGETS, type RamName, type Rams, type Reader } from '../rams.ts'
-import { counted, RamCircuit, type Reading, type Ring, type Writing } from './ram.ts'
+import { RamCircuit, type Reading, type Ring, type Writing } from './ram.ts'
 
 /** A beat on its way into a RAM. */
 export interface Fill extends Writing {

@@ -1,8 +1,7 @@
 /** The accelerator's ports. */
 import { integerFormat } from '../../numeric/format.ts'
 import type { CircuitBuilder } from '../../rtl/builder.ts'
-import { bitsOf, laneOf, type Logic, type Net } from '../../rtl/logic.ts'
-import { counted } from './ram.ts'
+import { bitsOf, counted, laneOf, type Logic, type Net } from '../../rtl/logic.ts'
 
 /** AXI's burst type INCR. */
 const INCREMENTING = 1

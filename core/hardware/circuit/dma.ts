@@ -2,13 +2,12 @@
 import { STORE_LEAD_CYCLES } from '../../mapping/tiles/controller.ts'
 import { integerFormat } from '../../numeric/format.ts'
 import type { CircuitBuilder } from '../../rtl/builder.ts'
-import { bitsOf, Logic, type Net } from '../../rtl/logic.ts'
+import { bitsOf, counted, Logic, type Net } from '../../rtl/logic.ts'
 import type { Link } from '../accelerator.ts'
 import type { Fields, Fill } from './buffers.ts'
 import { Bus } from './buses.ts'
 import { PAGE_BITS, type Controller, type Registers } from './control.ts'
 import { reached, type Progress } from './progress.ts'
-import { counted } from './ram.ts'
 
 export const STORE_QUEUE_DEPTH = 4
 

@@ -1,7 +1,7 @@
 /** The whole accelerator as one circuit, from which come both its Verilog and its bill of parts. */
 import { CircuitBuilder } from '../../rtl/builder.ts'
 import type { ArithmeticUnit, Circuit } from '../../rtl/circuit.ts'
-import type { Net } from '../../rtl/logic.ts'
+import { counted, type Net } from '../../rtl/logic.ts'
 import type { Clocking } from '../../rtl/verilog.ts'
 import type { Structure, Link } from '../accelerator.ts'
 import type { Format } from '../descriptors.ts'
@@ -11,7 +11,6 @@ import { buildLoader, buildStorer, type Chip } from './dma.ts'
 import { buildFeeds } from './feeds.ts'
 import { Pass } from './pass.ts'
 import { Progress } from './progress.ts'
-import { counted } from './ram.ts'
 import { buildResults } from './results.ts'
 import { buildVector } from './vector.ts'
 

@@ -2,14 +2,13 @@
  * Holds the descriptor of a run, and prepares its next pass while the array works on the one before. For each
  * dimension that a pass takes several values of, it fills a table with their places.
  */
-import { bitsFor, bitsOf, Logic, type Net } from '../../rtl/logic.ts'
+import { bitsFor, bitsOf, counted, Logic, type Net } from '../../rtl/logic.ts'
 import type { Structure } from '../accelerator.ts'
 import { memberBitsOf } from '../descriptors.ts'
 import type { Walk } from '../walks.ts'
 import type { Fields } from './buffers.ts'
 import type { Chip } from './dma.ts'
 import { reached } from './progress.ts'
-import { counted } from './ram.ts'
 import { joined, mapped, RAISED, SUMMED, Walker, type Place } from './walker.ts'
 
 /** A table is filled by at most so many steps in a cycle. A pass that is too short for that is waited out. */

@@ -1,10 +1,9 @@
 /** A convolution's own pooling. The pixels of a window come one after another, so a running maximum serves. */
 import { integerFormat } from '../../numeric/format.ts'
 import type { Signal } from '../../rtl/circuit.ts'
-import { bitsFor, bitsOf, type Logic, type Net } from '../../rtl/logic.ts'
+import { bitsFor, bitsOf, counted, type Logic, type Net } from '../../rtl/logic.ts'
 import type { Structure } from '../accelerator.ts'
 import type { Fields } from './buffers.ts'
-import { counted } from './ram.ts'
 
 /** Where pixels lie along the lanes, a window may go on in the next pass, and waits for that in a RAM of this size. */
 export const OPEN_WINDOWS = 1024

@@ -2,7 +2,7 @@
 import { integerFormat } from '../../numeric/format.ts'
 import type { CircuitBuilder } from '../../rtl/builder.ts'
 import type { Ram } from '../../rtl/circuit.ts'
-import { bitsFor, bitsOf, laneOf, Logic, type Net } from '../../rtl/logic.ts'
+import { bitsFor, bitsOf, counted, laneOf, Logic, type Net } from '../../rtl/logic.ts'
 import { powerOfTwo, type BankedRam, type RamName } from '../rams.ts'
 
 /** A bank of more words, and of more bits, than these is a block RAM. Tools put a smaller one into look-up tables. */
@@ -27,10 +27,6 @@ export interface Writing {
   words: Net[]
   mask: Net[]
   ring?: Ring
-}
-
-export function counted<Item>(length: number, itemAt: (at: number) => Item): Item[] {
-  return Array.from({ length }, (_, at) => itemAt(at))
 }
 
 /** Item j becomes item j + way × amount. */

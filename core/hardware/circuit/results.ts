@@ -1,5 +1,5 @@
 /** What stands behind port c: a row of sums is joined with earlier ones, and waits for more or is finished. */
-import { bitsOf, laneOf, Logic, type Net } from '../../rtl/logic.ts'
+import { bitsOf, counted, laneOf, Logic, type Net } from '../../rtl/logic.ts'
 import type { Structure } from '../accelerator.ts'
 import { SOURCES } from '../descriptors.ts'
 import { bytesOf } from '../rams.ts'
@@ -10,7 +10,6 @@ import { FEED_CYCLES } from './feeds.ts'
 import { heldOf, type Pass } from './pass.ts'
 import { pooled, type Row } from './pooling.ts'
 import { SETTLING_CYCLES } from './progress.ts'
-import { counted } from './ram.ts'
 import type { Key } from './walker.ts'
 
 /** By name, what goes with a row of sums: as it is so many cycles before the row is written. */

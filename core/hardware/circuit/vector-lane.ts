@@ -3,11 +3,10 @@
  *   b ─▶ × b_factor ─▶ + addend ────────────────────┘
  */
 import type { CircuitBuilder } from '../../rtl/builder.ts'
-import { laneOf, Logic, type Net } from '../../rtl/logic.ts'
+import { counted, laneOf, Logic, type Net } from '../../rtl/logic.ts'
 import { ADDEND_SHIFTS } from '../descriptors.ts'
 import { PAIR_BYTES } from '../rams.ts'
 import type { Fields } from './buffers.ts'
-import { counted } from './ram.ts'
 
 /** Bits below a result's own that say whether it is a tie. */
 export const TIE_BITS = 16

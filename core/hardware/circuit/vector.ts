@@ -2,7 +2,7 @@
  * The vector unit's sequencer. Its lanes take neighbouring results of a nest of three loops. Each has counters of its
  * own, which jump by the number of lanes; they find their first places by adding up powers of two.
  */
-import { bitsFor, laneOf, Logic, type Net } from '../../rtl/logic.ts'
+import { bitsFor, counted, laneOf, Logic, type Net } from '../../rtl/logic.ts'
 import type { Structure, VectorUnit } from '../accelerator.ts'
 import { LANE_PLACES } from '../descriptors.ts'
 import { PAIR_BYTES } from '../rams.ts'
@@ -11,7 +11,6 @@ import type { Chip } from './dma.ts'
 import type { Pass } from './pass.ts'
 import { heldFields } from './planner.ts'
 import { reached, SETTLING_CYCLES } from './progress.ts'
-import { counted } from './ram.ts'
 import { packed } from './results.ts'
 import { laneResult } from './vector-lane.ts'
 

@@ -1,5 +1,6 @@
 /** The order in which a tile's words lie in a RAM, and what the address generators need in order to find them. */
 import { greatestDivisor } from '../../base/divisors.ts'
+import { lengthOf } from '../../sim/tiles/boxes.ts'
 import { windowsIn, type Index, type Nest, type NestTensor, type Range } from '../../workload/nest.ts'
 import type { Axis } from '../../workload/window.ts'
 
@@ -46,10 +47,6 @@ export function stepped(count: number, step: number, first = 0): number[] {
 /** Of sizes that lie one within the other, the first outermost. */
 export function stridesOf(sizes: number[], unit = 1): number[] {
   return sizes.map((_, axis) => sizes.slice(axis + 1).reduce((all, size) => all * size, unit))
-}
-
-export function lengthOf({ start, end }: Range): number {
-  return end - start
 }
 
 /** The places of an axis that a tile covers; for a window, its outputs before pooling. */

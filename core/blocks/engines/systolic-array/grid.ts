@@ -1,7 +1,7 @@
 /** The array within an exported system. A row of words comes at once, and is skewed here; so are the sums lined up. */
 import { Refusal } from '../../../base/problems.ts'
 import type { CircuitBuilder } from '../../../rtl/builder.ts'
-import { laneOf, Logic, type Net } from '../../../rtl/logic.ts'
+import { counted, laneOf, Logic, type Net } from '../../../rtl/logic.ts'
 import type { Mac } from '../../block.ts'
 import type { Crossing, Dimension, Grid, GridInputs, GridLoop, Moment } from '../../grid.ts'
 import type { ProductLoop } from '../../kit/product/product.ts'
@@ -16,10 +16,6 @@ const LOOPS: Record<ProductLoop, GridLoop[]> = {
   k: ['channel', 'tapRow', 'tapCol'],
 }
 const ACROSS = 1
-
-function counted<Item>(length: number, itemAt: (at: number) => Item): Item[] {
-  return Array.from({ length }, (_, at) => itemAt(at))
-}
 
 function elements(circuit: CircuitBuilder, shape: ArrayShape, mac: IntegerMac, inputs: GridInputs): Net[] {
   const { rows, cols, dataflow, overlap, stages } = shape
