@@ -1,4 +1,5 @@
 /** An op as the loops of the statement, each cut into the pieces that the passes take. */
+import { greatestDivisor } from '../../../base/divisors.ts'
 import type { DataPort } from '../../../base/result.ts'
 import type { ProductData } from '../../kit/product/data.ts'
 import type { Product } from '../../kit/product/product.ts'
@@ -25,10 +26,6 @@ export interface Lowering {
   cuts: Record<LoopName, Cut>
   /** The loop that counts a product's rows; undefined where a convolution keeps its own loops. */
   rowLoop: LoopName | undefined
-}
-
-function greatestDivisor(x: number, y: number): number {
-  return y === 0 ? x : greatestDivisor(y, x % y)
 }
 
 export function lower(pass: Pass, product: Product, rowLoop: LoopName | undefined): Lowering {

@@ -14,6 +14,7 @@ type Exports = Functions<
   | 'setFolds'
   | 'setMemory'
   | 'setTapes'
+  | 'setPassage'
   | 'run'
   | 'transposeOperand'
   | 'enterLeft'
@@ -243,15 +244,13 @@ export class Kernel implements Ports {
     const laneTable = at.lanes + 4 * firstLane
     const wordTable = at.words + 4 * firstWord
     if (side === 'top') this.topCycles = Math.max(this.topCycles, Math.min(length, start + lanes + words))
-    return this.exports[side === 'left' ? 'enterLeft' : 'enterTop'](
+    const moved = this.exports.setPassage(lanes, words, start, length)
+    this.exports[side === 'left' ? 'enterLeft' : 'enterTop'](
       at.data + group * at.groupBytes,
       laneTable,
       wordTable,
-      lanes,
-      words,
-      start,
-      length,
     )
+    return moved
   }
 
   enterRow({ group, firstLane, lanes, firstWord }: Passage, word: number, cycle: number): void {
@@ -275,7 +274,9 @@ export class Kernel implements Ports {
     const column = group * this.folding.acrossFolds + firstLane / this.shape.cols - this.firstColumn
     const at =
       block.byteOffset + (column * this.columnWords + firstWord * blockWidth) * block.BYTES_PER_ELEMENT
-    return this.exports.leave(at, blockWidth, lanes, words, start, length, isAdded)
+    const moved = this.exports.setPassage(lanes, words, start, length)
+    this.exports.leave(at, blockWidth, isAdded)
+    return moved
   }
 }
 

@@ -2,56 +2,32 @@
 // kernel.ts lays out the memory, and edges.ts says which words `enter` the feeds and `leave` them.
 
 import { STRIP_ROW, STRIP_SUMS } from '../../../kit/simd/assembly/parts/strip'
-import { add, cascade, setStrips, sweep } from '../../../kit/simd/assembly/parts/unit'
-import { record, tapeBytes, tapeOrigin } from './parts/tapes'
-import { transpose } from './parts/transpose'
+import { cascade, setStrips, sweep } from '../../../kit/simd/assembly/parts/unit'
+import {
+  bank,
+  cols,
+  copyRow,
+  folds,
+  isOutputStationary,
+  leaving,
+  left,
+  operandWidth,
+  overlap,
+  pairs,
+  period,
+  rows,
+  strip,
+  sum,
+  time,
+  top,
+  topFeed,
+} from './parts/array'
+import { tapeBytes, tapeOrigin } from './parts/tapes'
 
+export { setArray, setFolds, setMemory } from './parts/array'
+export { setPassage } from './parts/passage'
+export { enterLeft, enterRow, enterTop, leave, transposeOperand } from './parts/ports'
 export { setTapes } from './parts/tapes'
-
-/** Of an operand in a register. Sums have 4 bytes, or 8 where operands do. */
-let operandWidth = 0
-let rows = 0
-let cols = 0
-let pairs = 0
-let isOutputStationary = false
-let overlap = false
-let time: i64 = 0
-let period: i64 = 0
-let folds: i64 = 0
-
-let sum: usize = 0
-let left: usize = 0
-let top: usize = 0
-/** Bytes from one bank of operands to the same bank of the next pipeline stage. */
-let bank: usize = 0
-let topFeed: usize = 0
-let leaving: usize = 0
-let strip: usize = 0
-
-export function setArray(r: i32, c: i32, stages: i32, os: bool, overlapped: bool, width: i32): void {
-  operandWidth = width
-  rows = r
-  cols = c
-  pairs = stages - 1
-  isOutputStationary = os
-  overlap = overlapped
-}
-
-export function setFolds(t: f64, p: f64, f: f64): void {
-  time = i64(t)
-  period = i64(p)
-  folds = i64(f)
-}
-
-export function setMemory(s: usize, l: usize, t: usize, b: usize, tf: usize, out: usize, copy: usize): void {
-  sum = s
-  left = l
-  top = t
-  bank = b
-  topFeed = tf
-  leaving = out
-  strip = copy
-}
 
 export function run(first: f64, length: i32): void {
   if (operandWidth === 2) steps<i16, i32>(i64(first), length)
@@ -161,16 +137,6 @@ function advancePipeline(banks: usize, youngest: usize): void {
   memory.copy(banks + bank, youngest, bank)
 }
 
-/** A call of memory.copy takes longer than a short row does. */
-function copyRow(to: usize, from: usize, bytes: usize): void {
-  if (bytes % 32 !== 0) memory.copy(to, from, bytes)
-  else
-    for (let at: usize = 0; at < bytes; at += 32) {
-      v128.store(to + at, v128.load(from + at))
-      v128.store(to + at, v128.load(from + at, 16), 16)
-    }
-}
-
 /** Moves a word between each column's bus and its element that a fold's start has just reached. */
 function onWavefront<Word>(elapsed: i64, registers: usize, bus: usize, isWrite: bool): void {
   if (elapsed < 0) return
@@ -188,116 +154,4 @@ function onWavefront<Word>(elapsed: i64, registers: usize, bus: usize, isWrite: 
 /** Every element adds its product to the sum `above` bytes before it, by whole vectors and from the end. */
 function multiplyAdd(x: usize, y: usize, above: usize): void {
   sweep(x, y, sum - above, sum, usize((rows * cols + 31) & ~31))
-}
-
-export function transposeOperand(to: usize, from: usize, height: i32, width: i32, pitch: i32): void {
-  if (operandWidth === 2) transpose<i8>(to, from, height, width, pitch)
-  else if (operandWidth === 4) transpose<i32>(to, from, height, width, pitch)
-  else transpose<i64>(to, from, height, width, pitch)
-}
-
-/**
- * Word w of lane l, which lies at laneTable[l] + wordTable[w], goes to the feed for cycle start + l + w.
- * Gives the number of words that fell in the window, as does `enterTop`.
- */
-export function enterLeft(
-  data: usize,
-  laneTable: usize,
-  wordTable: usize,
-  lanes: i32,
-  words: i32,
-  start: i32,
-  length: i32,
-): i32 {
-  if (operandWidth === 2) record<i8, i16>(data, laneTable, wordTable, lanes, words, start, length)
-  else if (operandWidth === 4) record<i32, i32>(data, laneTable, wordTable, lanes, words, start, length)
-  else record<i64, i64>(data, laneTable, wordTable, lanes, words, start, length)
-  return wordsInWindow(lanes, words, start, length)
-}
-
-function wordsInWindow(lanes: i32, words: i32, start: i32, length: i32): i32 {
-  let moved = 0
-  for (let own = start; own < start + lanes; own++) moved += max(0, min(length, own + words) - max(0, own))
-  return moved
-}
-
-export function enterTop(
-  data: usize,
-  laneTable: usize,
-  wordTable: usize,
-  lanes: i32,
-  words: i32,
-  start: i32,
-  length: i32,
-): i32 {
-  // The inner loop follows the order of the matrix in memory.
-  const alongLanes = lanes > 1 && (words === 1 || strideOf(laneTable) < strideOf(wordTable))
-  const inner = alongLanes ? laneTable : wordTable
-  const innerCount = alongLanes ? lanes : words
-  const pace = alongLanes ? cols + 1 : cols
-  const end = min(alongLanes ? words : lanes, length - start)
-  let moved = 0
-  for (let line = max(0, 1 - innerCount - start); line < end; line++) {
-    const from = max(0, -start - line)
-    const count = min(innerCount, length - start - line) - from
-    const base = load<i32>((alongLanes ? wordTable : laneTable) + 4 * line)
-    const at = (start + line + from) * cols + (alongLanes ? from : line)
-    gather(at, pace, data, base, inner + 4 * from, count)
-    moved += count
-  }
-  return moved
-}
-
-export function enterRow(data: usize, laneTable: usize, word: usize, lanes: i32, cycle: i32): void {
-  gather(cycle * cols, 1, data, load<i32>(word), laneTable, lanes)
-}
-
-function strideOf(table: usize): i32 {
-  return abs(load<i32>(table, 4) - load<i32>(table))
-}
-
-function gather(at: i32, pace: i32, data: usize, base: i32, table: usize, count: i32): void {
-  if (operandWidth === 2) copyWords<i8, i16>(topFeed + 2 * at, 2 * pace, data + base, table, count)
-  else if (operandWidth === 4) copyWords<i32, i32>(topFeed + 4 * at, 4 * pace, data + 4 * base, table, count)
-  else copyWords<i64, i64>(topFeed + 8 * at, 8 * pace, data + 8 * base, table, count)
-}
-
-function copyWords<Stored, Operand>(to: usize, pace: usize, from: usize, table: usize, count: i32): void {
-  for (const end = table + 4 * (count & ~3); table < end; table += 16, to += 4 * pace) {
-    store<Operand>(to, load<Stored>(from + load<usize>(table) * sizeof<Stored>()))
-    store<Operand>(to + pace, load<Stored>(from + load<usize>(table, 4) * sizeof<Stored>()))
-    store<Operand>(to + 2 * pace, load<Stored>(from + load<usize>(table, 8) * sizeof<Stored>()))
-    store<Operand>(to + 3 * pace, load<Stored>(from + load<usize>(table, 12) * sizeof<Stored>()))
-  }
-  for (const end = table + 4 * (count & 3); table < end; table += 4, to += pace)
-    store<Operand>(to, load<Stored>(from + load<usize>(table) * sizeof<Stored>()))
-}
-
-/**
- * The sums that left in the window are written, or added, to a block that is `width` wide. Word w of lane l lies in its
- * line w + l, so those of one cycle lie together. The adders take whole lines, whose other places hold no sum.
- */
-export function leave(
-  block: usize,
-  width: i32,
-  lanes: i32,
-  words: i32,
-  start: i32,
-  length: i32,
-  isAdded: bool,
-): i32 {
-  const bytes = max(4, operandWidth)
-  const firstLine = max(0, -start)
-  const endLine = min(words + lanes - 1, length - start)
-  let from = leaving + (start + firstLine) * cols * bytes
-  let to = block + firstLine * width * bytes
-  if (isAdded && width === cols && firstLine < endLine) add(to, from, (endLine - firstLine) * width)
-  if (!isAdded || width !== cols) {
-    for (let line = firstLine; line < endLine; line++, from += cols * bytes, to += width * bytes) {
-      const first = max(0, line - words + 1)
-      if (isAdded) add(to, from, width)
-      else copyRow(to + first * bytes, from + first * bytes, (min(lanes, line + 1) - first) * bytes)
-    }
-  }
-  return wordsInWindow(lanes, words, start, length)
 }

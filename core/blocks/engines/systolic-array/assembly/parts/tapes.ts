@@ -1,5 +1,6 @@
 // AssemblyScript. The left edge's feed: a tape for each row, on which each cycle's word lies before that of the cycle
 // before. The words that a row holds therefore lie on its tape in the order of its columns.
+import { lanes, length, start, words } from './passage'
 
 /** Words that lie together are brought so many at a time. */
 const CHUNK = 8
@@ -14,15 +15,7 @@ export function setTapes(origin: usize, bytes: usize): void {
 }
 
 /** Word w of lane l, which lies at laneTable[l] + wordTable[w], goes to tape l for cycle start + l + w. */
-export function record<Stored, Operand>(
-  data: usize,
-  laneTable: usize,
-  wordTable: usize,
-  lanes: i32,
-  words: i32,
-  start: i32,
-  length: i32,
-): void {
+export function record<Stored, Operand>(data: usize, laneTable: usize, wordTable: usize): void {
   const endWord = min(words, length - start)
   for (let word = max(0, 1 - lanes - start); word < endWord;) {
     const run = runOf(wordTable + 4 * word, endWord - word)

@@ -1,4 +1,4 @@
-// AssemblyScript.
+// AssemblyScript. Turns an operand, so that the words of each lane lie together.
 
 /** `rows` rows of `cols` words become columns of a matrix whose rows have `pitch` words. */
 export function transpose<Stored>(to: usize, from: usize, rows: i32, cols: i32, pitch: i32): void {
