@@ -113,15 +113,15 @@ export class CgraMachine extends ProductMachine implements Machine {
 
   /** A tile's columns go to the working stages in turn. Each is held by the unit before the one that multiplies it. */
   private fill(tile: Tile): boolean {
-    const { b } = this.data
+    const { data, rows, cols, groupStride } = this.data.b
     const workers = this.configuration.stages.length - 1
     const column = Math.floor(this.time / tile.depth)
     const term = this.time % tile.depth
     const words = Math.min(workers, tile.cols - column * workers)
-    for (let stage = 0; stage < words; stage++) {
-      const from = addressOf(b, tile.group, tile.term + term, tile.col + column * workers + stage)
-      this.units.weights[this.units.spaceOf(stage, column) + term] = b.data[from]
-    }
+    const { units } = this
+    const row = tile.group * groupStride + rows[tile.term + term]
+    for (let stage = 0, col = tile.col + column * workers; stage < words; stage++, col++)
+      units.weights[units.spaceOf(stage, column) + term] = data[row + cols[col]]
     this.tally.words.b += words
     this.tally.activity['local-memory'] += words
     return term + 1 < tile.depth || (column + 1) * workers < tile.cols
@@ -171,16 +171,19 @@ export class CgraMachine extends ProductMachine implements Machine {
 
   /** Sums of a later tile along k are added to the earlier ones behind port c. */
   private drain(tile: Tile): boolean {
-    const { c } = this.data
+    const { data, rows, cols, groupStride } = this.data.c
     const workers = this.configuration.stages.length - 1
     const column = Math.floor(this.time / tile.rows)
     const row = this.time % tile.rows
     const words = Math.min(workers, tile.cols - column * workers)
-    for (let worker = 0; worker < words; worker++) {
-      const sum =
-        this.units.sums[this.units.spaceOf(worker + 1, column) + this.configuration.spaceWords / 2 + row]
-      const to = addressOf(c, tile.group, tile.row + row, tile.col + column * workers + worker)
-      c.data[to] = tile.term === 0 ? sum : this.add(c.data[to], sum)
+    const { units, add } = this
+    const held = this.configuration.spaceWords / 2 + row
+    const line = tile.group * groupStride + rows[tile.row + row]
+    const isFirst = tile.term === 0
+    for (let worker = 0, col = tile.col + column * workers; worker < words; worker++, col++) {
+      const sum = units.sums[units.spaceOf(worker + 1, column) + held]
+      const to = line + cols[col]
+      data[to] = isFirst ? sum : add(data[to], sum)
     }
     this.tally.words.c += words
     this.tally.activity['local-memory'] += words

@@ -55,6 +55,11 @@ interface Crossing {
   second: Wave[]
 }
 
+/** How many of a fold's lines one of the vectors takes. */
+function passesOf({ rows }: Tile, vector: number, vectors: number): number {
+  return Math.ceil((rows - vector) / vectors)
+}
+
 export class MatrixUnitMachine extends ProductMachine implements Machine {
   private readonly unit: MatrixUnit
   private readonly folds: TileQueue
@@ -127,7 +132,7 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
     const wavesOver = (rows: number): Wave[] =>
       Array.from(
         { length: rows > 0 ? vectors : 0 },
-        (_, vector) => new Wave(rows, fold.cols, Math.ceil((fold.rows - vector) / vectors), this.lead),
+        (_, vector) => new Wave(rows, fold.cols, passesOf(fold, vector, vectors), this.lead),
       )
     const first = wavesOver(Math.min(size, fold.depth))
     this.live.push({ fold, time: -this.lead, first, second: wavesOver(fold.depth - size) })
@@ -162,20 +167,22 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
 
   /** Each row gets its vectors one cycle after the row above. */
   private feed(fold: Tile, time: number): void {
-    const { size, vectors, transpose } = this.unit
+    const { size, vectors, transpose, datapaths } = this.unit
     const lastRow = Math.min(time, size - 1, fold.depth - 1)
     let words = 0
     let highs = 0
-    for (let row = Math.max(0, time - this.passes + 1); row <= lastRow; row++) {
-      for (
-        let vector = 0, line = (time - row) * vectors;
-        vector < vectors && line < fold.rows;
-        vector++, line++
-      ) {
-        this.cells.left[vector][row * size] = this.word(this.left, fold, line, row)
-        words++
-        if (row + size < fold.depth) highs++
-      }
+    const { data, rows: lines, cols: terms, groupStride } = this.left
+    const { group, term } = fold
+    for (let vector = 0; vector < vectors; vector++) {
+      const bank = this.cells.left[vector]
+      const firstRow = Math.max(0, time - passesOf(fold, vector, vectors) + 1)
+      for (let row = firstRow, line = (time - row) * vectors + vector; row <= lastRow; row++, line -= vectors)
+        bank[row * size] =
+          datapaths === 1
+            ? data[group * groupStride + lines[line] + terms[term + row]]
+            : this.word(this.left, fold, line, row)
+      words += Math.max(0, lastRow + 1 - firstRow)
+      highs += Math.max(0, Math.min(lastRow + 1, fold.depth - size) - firstRow)
     }
     const { tally } = this
     tally.words[transpose ? 'b' : 'a'] += words + highs
@@ -209,20 +216,25 @@ export class MatrixUnitMachine extends ProductMachine implements Machine {
   /** Adders under the columns join the sums of successive folds. */
   private collect(fold: Tile, time: number): void {
     const { size, vectors, numerics } = this.unit
-    const { result, tally } = this
+    const { tally } = this
     const { add } = this.arithmetic
     let words = 0
-    for (let col = Math.max(0, time - this.passes + 1); col <= time && col < fold.cols; col++) {
+    const { data, rows: lines, cols, groupStride } = this.result
+    const { group, term, col: first } = fold
+    const lastCol = Math.min(time, fold.cols - 1)
+    for (let vector = 0; vector < vectors; vector++) {
+      const sums = this.cells.sums[vector]
+      const firstCol = Math.max(0, time - passesOf(fold, vector, vectors) + 1)
       for (
-        let vector = 0, line = (time - col) * vectors;
-        vector < vectors && line < fold.rows;
-        vector++, line++
+        let col = firstCol, line = (time - col) * vectors + vector;
+        col <= lastCol;
+        col++, line -= vectors
       ) {
-        const address = addressOf(result, fold.group, line, fold.col + col)
-        const sum = this.cells.sums[vector][(size - 1) * size + col]
-        result.data[address] = fold.term === 0 ? sum : add(result.data[address], sum)
-        words++
+        const address = group * groupStride + lines[line] + cols[first + col]
+        const sum = sums[(size - 1) * size + col]
+        data[address] = term === 0 ? sum : add(data[address], sum)
       }
+      words += Math.max(0, lastCol + 1 - firstCol)
     }
     tally.words.c += words
     tally.activity['sum-register'] += (words * size * 2) / vectors
