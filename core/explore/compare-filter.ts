@@ -1,3 +1,4 @@
+import { memoiseByObject } from '../base/memoise.ts'
 import { parseNumber } from '../base/quantity.ts'
 import { varyingParameters } from './compare.ts'
 import { parameterBound, parseConstraint } from './constraint.ts'
@@ -24,11 +25,11 @@ export function runFilter(query: string, runs: RunSummary[]): Test {
   return (run) => tests.every((test) => test(run))
 }
 
-function parametersOf(runs: RunSummary[]): string[] {
+const parametersOf = memoiseByObject((runs: RunSummary[]): string[] => {
   const paths = new Set<string>()
   for (const { parameters } of runs) for (const path in parameters) paths.add(path)
   return [...paths]
-}
+})
 
 /** For a number or a quantity that some parameter has. One that varies is more likely meant than one that does not. */
 function valueTest(word: string, runs: RunSummary[]): Test | undefined {

@@ -1,3 +1,5 @@
+const RECENT = 8
+
 /** Whether `x` is nowhere above `y`, and somewhere below it. */
 function dominates(x: readonly number[], y: readonly number[]): boolean {
   let isBelow = false
@@ -13,9 +15,15 @@ export function paretoFront<Item>(
   items: readonly Item[],
   objectivesOf: (item: Item) => readonly number[],
 ): Item[] {
-  const points = items
-    .map((item) => ({ item, at: objectivesOf(item) }))
-    .filter(({ at }) => !at.some(Number.isNaN))
+  const points: { item: Item; at: readonly number[] }[] = []
+  // Most points lose to one of the last few that were not beaten, and then need no sorting.
+  let recent: (readonly number[])[] = []
+  for (const item of items) {
+    const at = objectivesOf(item)
+    if (at.some(Number.isNaN) || recent.some((other) => dominates(other, at))) continue
+    points.push({ item, at })
+    recent = [at, ...recent.filter((other) => !dominates(at, other))].slice(0, RECENT)
+  }
   points.sort((x, y) => x.at.reduce((order, value, i) => order || value - y.at[i], 0))
   // In this order nothing dominates what stands before it; with two objectives only the last kept one can.
   const front: typeof points = []

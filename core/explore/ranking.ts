@@ -13,6 +13,8 @@ export interface ComparedRuns extends Pick<Comparison, 'name' | 'view' | 'plan'>
 /** The runs that share a chart and a front. */
 export interface Ranked {
   runs: RunSummary[]
+  /** With those that the filter leaves out. */
+  unfiltered: RunSummary[]
   view: SettledView
   baseline: RunSummary | undefined
   standing: Standing
@@ -26,7 +28,9 @@ export function rankedGroups({ runs: all, view: wanted, plan }: ComparedRuns): R
     const view = settledView(group, varyingParameters(group), wanted)
     const runs = group.filter((run) => kept.has(run))
     const baseline = group.find(({ id }) => id === view.baseline)
-    return runs.length === 0 ? [] : { runs, view, baseline, standing: standingOf(runs, view) }
+    return runs.length === 0
+      ? []
+      : { runs, unfiltered: group, view, baseline, standing: standingOf(runs, view) }
   })
 }
 

@@ -47,9 +47,10 @@ export function standingOf(
   const objectives = wanted.every((key) => canRank(runs, key)) ? wanted : []
   if (objectives.length === 0) return { objectives, infeasible, front: new Set() }
   const sound = view.ranksFlagged ? runs : working(runs, [...objectives, axes.x, axes.y])
+  const signs = objectives.map((key) => (isMaximised(key) ? -1 : 1))
   const front = paretoFront(
     sound.filter(({ id }) => !infeasible.has(id)),
-    (run) => objectives.map((key) => (isMaximised(key) ? -1 : 1) * Number(figureOf(run, key) ?? NaN)),
+    (run) => objectives.map((key, at) => signs[at] * Number(figureOf(run, key) ?? NaN)),
   )
   return { objectives, infeasible, front: new Set(front.map(({ id }) => id)) }
 }

@@ -54,7 +54,7 @@ function clockRow({ blocks }: Result): string[][] {
   const slowest = timed.sort(([, p], [, q]) => Number(p.maxClockHz) - Number(q.maxClockHz)).at(0)
   if (!slowest) return []
   const [id, { maxClockHz, slowestPart }] = slowest
-  return [['fastest clock', `${engineering(maxClockHz, 'Hz')}, set by the ${slowestPart} of ${id}`]]
+  return [['fastest clock', `${engineering(maxClockHz, 'Hz')}, set by ${id} (its ${slowestPart})`]]
 }
 
 function sramText({ stats: { banks, wordBytes, timing } }: BlockResult): string {

@@ -83,6 +83,7 @@ export const useComparison = defineStore('comparison', () => {
       baseline: baseline.value,
       highlighted: brush.value?.ids,
       standing: standing.value,
+      unfiltered: runs.value,
     }
     return tradeoff(charted.value, view, session.theme)
   })

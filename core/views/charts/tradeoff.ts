@@ -1,11 +1,12 @@
 import type { ScatterSeriesOption } from 'echarts'
 import { times } from '../../base/display.ts'
 import { FAULT_FLAGS, FLAG_TEXTS, FLAGS, type Flag } from '../../base/flags.ts'
-import { measureOf, measureText, runTitle, TRAITS, varyingParameters } from '../../explore/compare.ts'
+import { measureOf, measureText, runTitle, varyingParameters } from '../../explore/compare.ts'
 import { isOfOtherModel, marksOf, standingOf, type Standing } from '../../explore/standing.ts'
 import { figureOf, isArea, isMaximised, type RunSummary } from '../../explore/summary.ts'
 import { RAMP, type Theme } from '../theme.ts'
 import { frame, linearAxis, logAxis, nameAxis, numberAxis, tip, tipByIndex, type Chart } from './chart.ts'
+import { classesOf, valueOf } from './classes.ts'
 
 export interface TradeoffView {
   x: string
@@ -21,6 +22,8 @@ export interface TradeoffView {
   highlighted?: ReadonlySet<number>
   /** Default: the front of the two axes, without constraints. */
   standing?: Standing
+  /** The runs before they were filtered. Colours and sizes are shared out among those, so a filter changes none. */
+  unfiltered?: RunSummary[]
 }
 
 export interface Point {
@@ -56,8 +59,8 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
   const front = points.filter(({ run }) => standing.front.has(run.id)).sort((p, q) => p.x - q.x)
   // Seen along other axes than its own, a front is no staircase.
   const isStaircase = String(standing.objectives.toSorted()) === String([view.x, view.y].sort())
-  const colours = classesOf(runs, view.colour, RAMP.length)
-  const sizes = classesOf(runs, view.size, SIZES.length)
+  const colours = classesOf(view.unfiltered ?? runs, view.colour, RAMP.length)
+  const sizes = classesOf(view.unfiltered ?? runs, view.size, SIZES.length)
   const isCrowded = points.length > MANY
   const groups = [
     ...Map.groupBy(points, ({ run }) => {
@@ -115,7 +118,7 @@ export function tradeoff(runs: RunSummary[], view: TradeoffView, theme: Theme): 
   const colourTitle = view.colour ? [`${measureOf(view.colour, undefined).label}:`] : []
   const legend = [
     ...colourTitle.map((name) => ({ name, icon: 'none', textStyle: { color: theme.text } })),
-    ...(view.colour ? colours.labels : []),
+    ...(view.colour ? colours.labels.filter((label) => clouds.some(({ name }) => name === label)) : []),
     ...(front.length > 0 ? [FRONT] : []),
     ...marks.map(({ name }) => String(name)),
   ]
@@ -206,10 +209,6 @@ interface Scale {
   axis(theme: Theme): object
 }
 
-function valueOf(run: RunSummary, key: string): ReturnType<typeof figureOf> {
-  return TRAITS[key]?.of(run) ?? figureOf(run, key)
-}
-
 function scaleOf(runs: RunSummary[], key: string, isLog: boolean, { baseline }: TradeoffView): Scale {
   const sample = runs.find((run) => valueOf(run, key) !== null)
   const { label, text } = measureOf(key, sample)
@@ -232,43 +231,6 @@ function scaleOf(runs: RunSummary[], key: string, isLog: boolean, { baseline }: 
   return {
     place,
     axis: (theme) => (isLog ? logAxis : linearAxis)(theme, name, write, runs.map(place)),
-  }
-}
-
-interface Classes {
-  labels: string[]
-  isOrdered: boolean
-  of(run: RunSummary): number
-}
-
-/** Sorts runs by a key: a class for each value, or for numbers at most `most` classes of equal count. */
-function classesOf(runs: RunSummary[], key: string, most: number): Classes {
-  if (key === '') return { labels: ['Runs'], isOrdered: false, of: () => 0 }
-  const values = [...new Set(runs.map((run) => valueOf(run, key)))]
-  const numbers = Float64Array.from(values.filter((value) => typeof value === 'number')).sort()
-  const { text } = measureOf(
-    key,
-    runs.find((run) => valueOf(run, key) !== null),
-  )
-  if (numbers.length === 0 || numbers.length < values.filter((value) => value !== null).length) {
-    const names = values.sort().slice(0, 32)
-    const labels = [...names.map(text), ...(values.length > names.length ? ['others'] : [])]
-    const indexes = new Map(names.map((name, index) => [name, index]))
-    return { labels, isOrdered: false, of: (run) => indexes.get(valueOf(run, key)) ?? names.length }
-  }
-  const classes = Math.min(most, numbers.length)
-  const tops = Array.from(
-    { length: classes },
-    (_, at) => numbers[Math.ceil(((at + 1) * numbers.length) / classes) - 1],
-  )
-  const labels = tops.map((top) => (classes < numbers.length ? `≤ ${text(top)}` : text(top)))
-  return {
-    labels: values.includes(null) ? [...labels, 'none'] : labels,
-    isOrdered: true,
-    of(run) {
-      const value = valueOf(run, key)
-      return typeof value === 'number' ? tops.findIndex((top) => value <= top) : classes
-    },
   }
 }
 

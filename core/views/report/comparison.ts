@@ -80,11 +80,15 @@ function findings({ runs, standing: { objectives, front } }: Ranked, isOneOfSeve
   return [`${size} on the Pareto front of ${aims}, where no other run is better in every respect.`, ...bests]
 }
 
-function chartOf({ runs, view, baseline, standing }: Ranked, listed: RunSummary[]): Section[] {
+function chartOf({ runs, unfiltered, view, baseline, standing }: Ranked, listed: RunSummary[]): Section[] {
   if (runs.length < 2) return []
   const highlighted = new Set(listed.map(({ id }) => id))
   const { axes, colour, size = '' } = view
-  const { chart } = tradeoff(runs, { ...axes, colour, size, baseline, highlighted, standing }, LIGHT)
+  const { chart } = tradeoff(
+    runs,
+    { ...axes, colour, size, baseline, highlighted, standing, unfiltered },
+    LIGHT,
+  )
   return figure(`${axesTitle(axes)}, on ${workloadsText(runs)}`, chart, 340)
 }
 

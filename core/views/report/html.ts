@@ -9,6 +9,7 @@ const STYLE = `
 @page { margin: 16mm 14mm }
 body { max-width: 760px; margin: 32px auto; padding: 0 16px; font: 13px/1.5 ${FONT}; font-variant-ligatures: no-contextual; color: ${LIGHT.text}; background: #fff }
 h1, h2, h3 { line-height: 1.25; break-after: avoid; overflow-wrap: anywhere }
+h2 + p { break-after: avoid }
 h1 { font-size: 24px; margin: 0 0 4px } h2 { font-size: 17px; margin: 28px 0 6px } h3 { font-size: 14px; margin: 20px 0 6px }
 p, dt, th, small { color: ${LIGHT.muted} } p { margin: 0 0 12px } ul { padding-left: 18px }
 .caution { margin: 0 0 6px; padding: 4px 10px; border-left: 3px solid ${LIGHT.stall}; color: inherit; background: #fdf4e0 }
@@ -19,6 +20,7 @@ th, td { padding: 3px 5px; border-bottom: 1px solid ${LIGHT.line}; text-align: l
 .wide { font-size: 9.5px } .wide th, .wide td { padding: 3px }
 th { font-weight: 500 } .n { text-align: right } td.n span { white-space: nowrap } tr, figure { break-inside: avoid }
 figure { margin: 16px 0 } figcaption { font-weight: 600 } svg { display: block; max-width: 100%; max-height: 520px; height: auto }
+.keyed { break-before: avoid; break-after: avoid } .keyed figcaption { font-size: 11px; font-weight: 400; color: ${LIGHT.muted} } .keyed + table { break-inside: avoid }
 .pictures { display: flex; flex-wrap: wrap; gap: 0 16px } img { width: 168px; image-rendering: pixelated } small { display: block }
 pre { padding: 10px; border: 1px solid ${LIGHT.line}; border-radius: 6px; font-size: 10.5px; break-inside: avoid; white-space: pre-wrap; overflow-wrap: anywhere }
 @media print { body { margin: 0 auto; padding: 0 } }`
@@ -65,7 +67,9 @@ function written(section: Section): string {
     case 'table':
       return table(section.table)
     case 'figure':
-      return `<figure><figcaption>${escape(section.caption)}</figcaption>${section.svg()}</figure>`
+      return section.isKey
+        ? `<figure class="keyed">${section.svg()}<figcaption>${escape(section.caption)}</figcaption></figure>`
+        : `<figure><figcaption>${escape(section.caption)}</figcaption>${section.svg()}</figure>`
     case 'pictures': {
       const figures = section.pictures.map(
         (picture) =>

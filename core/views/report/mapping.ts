@@ -18,7 +18,7 @@ export function mappingSections(result: Result, level: 2 | 3): Section[] {
     ...longest.flatMap((op): Section[] => [
       heading(level, `Mapping of ${op.name}`),
       { kind: 'code', text: loopNestText(op) },
-      { kind: 'figure', caption: TILES_CAPTION, svg: () => tilesSvg(op, LIGHT) ?? '' },
+      { kind: 'figure', caption: TILES_CAPTION, isKey: true, svg: () => tilesSvg(op, LIGHT) ?? '' },
       { kind: 'table', table: tensorsTable(op) },
     ]),
   ]

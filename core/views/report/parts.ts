@@ -18,8 +18,8 @@ export type Section =
   | { kind: 'list' | 'cautions'; items: string[] }
   | { kind: 'totals'; items: [label: string, value: string][] }
   | { kind: 'table'; table: Table }
-  /** Drawn only for a format that shows it. */
-  | { kind: 'figure'; caption: string; svg(): string }
+  /** Drawn only for a format that shows it. A caption is its title, or a key that stands below it. */
+  | { kind: 'figure'; caption: string; isKey?: boolean; svg(): string }
   | { kind: 'pictures'; pictures: Picture[] }
 
 const WIDTH = 720

@@ -115,6 +115,30 @@ describe('the chart', () => {
     expect(new Set(looks).size).toBe(runs.length)
   })
 
+  it('keeps the colour and the shape of each class when a filter drops another', () => {
+    const runs = ['int4', 'int6', 'int8'].map((input, id) => ({
+      ...plain,
+      id,
+      parameters: { 'mac.input': input },
+    }))
+    const looksOf = (shown: typeof runs) => {
+      const { series, legend } = tradeoff(
+        shown,
+        { ...AXES, colour: 'mac.input', size: '', unfiltered: runs },
+        LIGHT,
+      ).chart
+      const looks = [series]
+        .flat()
+        .flatMap((one) =>
+          one?.type === 'scatter' && one.symbol ? `${one.name} ${one.color} ${one.symbol}` : [],
+        )
+      return { legend: JSON.stringify(legend), looks }
+    }
+    expect(looksOf(runs.slice(1)).looks).toEqual(looksOf(runs).looks.slice(1))
+    expect(looksOf(runs).legend).toContain('int4')
+    expect(looksOf(runs.slice(1)).legend).not.toContain('int4')
+  })
+
   it('names its colours and marks its flags', () => {
     const runs = runsAt([1, 1, { flags: ['clock'] }], [2, 3, { model: 0 }])
     const svg = chartSvg(tradeoff(runs, { ...AXES, colour: 'block.rows', size: '' }, LIGHT).chart, 720, 300)
