@@ -82,6 +82,8 @@ export interface Schedule {
   utilization?: number
   /** Of its cycles: those in which nothing streams, because the weights that it holds are being loaded. */
   loadingCycles?: number
+  /** The rows of sums that it gives, where several may come at once. A memory takes one in a cycle. */
+  sumRows?: number
   /** The port of an operand that the results are written over, where one memory holds both. */
   overwrites?: 'a' | 'b'
   /** What a memory keeps for a port at one time, where that is less than all that must pass. */

@@ -163,6 +163,11 @@ function runEntries(structure: Structure): Entry[] {
   const sumBytes = bytesOf(grid.mac.accumulator)
   return [
     ...WAITS,
+    ...when(grid.leastCycles > grid.after.run, [
+      'settled',
+      1,
+      'It also waits for the last rows of the run before, which its own would overtake.',
+    ]),
     ...when(rams.keptBytes > 0, ['lingers', 1, 'Whether it ends only once its last results are written.']),
     ...['a', 'b', 'sum', 'result'].map((name): Entry => [name, 'offset', `The first byte of ${name}.`]),
     ...IMAGE,

@@ -228,11 +228,22 @@ const tilersIn = memoiseByObject<Technology, (key: string, make: () => Tiler) =>
   ),
 )
 
+function writesRows({ id }: SystemBlock, { routes }: System): boolean {
+  return Boolean(routes.get(id)?.c.length)
+}
+
 /** Equal for engines that are built alike, in one technology. */
-export function engineKey(block: SystemBlock, { wires, blocks, clockHz }: System): string {
+export function engineKey(block: SystemBlock, system: System): string {
+  const { wires, blocks, clockHz } = system
   const wire = wires.find(({ to }) => to.block === block.id && to.port === 'pe')
   const built = [block, wire && blocks.get(wire.from.block)]
-  return shortKey(JSON.stringify([clockHz, built.map((one) => one && [one.definition.type, one.values])]))
+  return shortKey(
+    JSON.stringify([
+      clockHz,
+      writesRows(block, system),
+      built.map((one) => one && [one.definition.type, one.values]),
+    ]),
+  )
 }
 
 /** Undefined for an op whose loops are not affine, or a block that is no engine. */
@@ -248,6 +259,7 @@ export function tilerOf({ op, block, plan }: Assignment, system: System, engine:
       joulesOf: billOf(block, system).energyOf,
       joinJoules: price(adder(plan.numerics.accumulator), technology).energyJoules ?? 0,
       takesWholeTiles: block.hardware.grid !== undefined || block.hardware.lanes !== undefined,
+      writesRows: writesRows(block, system),
     }
     return new Tiler(
       pairing,

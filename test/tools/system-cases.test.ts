@@ -75,6 +75,15 @@ test('results that are read a channel at a time, in runs of one byte, are fetche
   expect(bench('+delays=3')).toMatch(/^PASS/)
 })
 
+test.for([1, 2])(
+  'an array whose sums all come at once agrees with Systole in tiles of %i term(s)',
+  (k, context) => {
+    const array = { type: 'custom-array', tile: { m: 3, n: 2 }, space: ['m', 'n'], time: 'k' }
+    const op = { op: 'gemm', m: 6, n: 4, k: 9, mapping: { tile: { m: 6, n: 4, k } } }
+    holdToSystole(context, accelerator(array, SMALL_SIZES, PIPE, [op], { mac: { type: 'mac', stages: 1 } }))
+  },
+)
+
 test('two levels of buffers move the bytes that the outer one does', (context) => {
   const design = small([{ ...PRODUCT_OP, m: 20 }], { outer: { type: 'sram', size: '256 B' } })
   const wires = [

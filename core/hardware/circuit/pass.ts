@@ -74,7 +74,7 @@ export class Pass {
     this.isBusy = isBusy
     this.endsRun = named('run_ends', and(ends, isLastPass))
     this.step = { begins, ends: named('step_ends', equal(phase, period - 1)), isFirst, isLast }
-    this.plan = buildPlanner(chip, structure, named('is_free', or(not(isBusy), ends)))
+    this.plan = buildPlanner(chip, structure, named('is_free', or(not(isBusy), ends)), this.endsRun)
     const { launches } = this.plan
     this.held = heldOf(logic, '', this.plan, launches)
     drive(isBusy, or(launches, and(isBusy, not(ends))))

@@ -78,8 +78,8 @@ function tableOf(
   return { places, isFull, isLast, advance }
 }
 
-/** `isFree` says that the array can take a pass. */
-export function buildPlanner(chip: Chip, structure: Structure, isFree: Net): Plan {
+/** `isFree` says that the array can take a pass, and `isEnding` that it is in the last cycle of a run. */
+export function buildPlanner(chip: Chip, structure: Structure, isFree: Net, isEnding: Net): Plan {
   const { circuit, controller, progress } = chip
   const { walks, grid, indexBits, vector } = structure
   const { loads, stores } = progress.counters
@@ -102,9 +102,11 @@ export function buildPlanner(chip: Chip, structure: Structure, isFree: Net): Pla
   )
   const areLast = (from: number): Net => and(...tables.slice(from).map((table) => table?.isLast ?? 1))
   const areFull = and(...tables.map((table) => table?.isFull ?? 1))
+  const isUnsettled = or(isEnding, ...progress.ended.slice(0, Math.max(0, progress.late - 1)))
   const mayStart = and(
     reached(logic, loads, field('loads')),
     reached(logic, stores, field('stores')),
+    not(and(field('settled'), isUnsettled)),
     vector ? or(not(vectorIsBusy), vectorEnds) : 1,
   )
   const launches = named(

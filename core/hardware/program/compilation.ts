@@ -23,6 +23,8 @@ export class Compilation {
   readonly stores: Int32Array
   /** Where the hardware may not do as Systole does. */
   readonly notes = new Set<string>()
+  /** From the first step of a pass to its last, in the array's latest run. */
+  lastStreamCycles = 0
   private readonly supplies = new Map<Target, Supply>()
 
   constructor(accelerator: Accelerator, ops: OpTrace[]) {

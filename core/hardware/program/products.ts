@@ -134,10 +134,6 @@ export class ProductCompiler implements OpCompiler {
     const parts = new TileRuns(accelerator, task, mapped.solution.tiling.pack, tile, access)
     const finish = this.finishOf(isLast)
     if (finish.pools) parts.vetPooling()
-    if (parts.isHurried)
-      compilation.notes.add(
-        `${task.op.name}: its sums take more cycles to leave, a row in each, than Systole gives a pass`,
-      )
     if (parts.isSplit)
       compilation.notes.add(
         `${task.op.name}: its tiles are narrower than the result that is kept, so they run a row at a time, in more cycles than Systole counts`,
@@ -166,6 +162,7 @@ export class ProductCompiler implements OpCompiler {
     const descriptors = runs.map((run, at): Values => ({
       ...run.values,
       ...common,
+      settled: Number(this.overtakes(run.streamCycles)),
       lingers: Number(isKept && tile.lasts === ALL_KINDS && at === runs.length - 1),
       source: SOURCES.indexOf(run.isFirst ? (sums.source ?? 'none') : 'sums'),
       leaves: Number(leaves && run.isLast),
@@ -212,6 +209,15 @@ export class ProductCompiler implements OpCompiler {
       notes.add(
         `${this.op.step.op.name}: its sums come back from the memory sooner than its latency, which Systole does not count`,
       )
+  }
+
+  /** Whether the next run's passes are so short that its first rows of sums would meet the last of the run before. */
+  private overtakes(streamCycles: number): boolean {
+    const { compilation } = this
+    const { after, leastCycles } = compilation.accelerator.grid
+    const isShorter = streamCycles < compilation.lastStreamCycles
+    compilation.lastStreamCycles = streamCycles
+    return isShorter && streamCycles + after.run < leastCycles
   }
 
   private finishOf(isLast: boolean): Values {

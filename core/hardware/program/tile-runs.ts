@@ -44,6 +44,16 @@ export interface Accesses {
   result: { first: number; wordBytes: number; isPooled: boolean } | 'kept'
 }
 
+interface Run {
+  /** Its counters. */
+  values: Values
+  /** Whether it is the first, and the last, to add to its sums. */
+  isFirst: boolean
+  isLast: boolean
+  /** From the first step of a pass to its last. */
+  streamCycles: number
+}
+
 export class TileRuns {
   /** Its sums, those beyond the last pooling window included; and its results. */
   readonly sums: number
@@ -128,14 +138,6 @@ export class TileRuns {
     return cycles
   }
 
-  /** Whether a pass is over before its rows of sums have left, so that the next must wait. */
-  get isHurried(): boolean {
-    const { after, leastCycles } = this.accelerator.grid
-    return this.parts.some(({ phases }) =>
-      phases.some((nest) => this.streamCycles(nest) + after.run < leastCycles),
-    )
-  }
-
   /** Of its results in the whole op's, in the order in which the runs lay them. */
   indices(): number[] {
     const loops = this.order
@@ -147,8 +149,7 @@ export class TileRuns {
     })
   }
 
-  /** For each run: its counters, and whether it is the first and the last to add to its sums. */
-  runs({ a, b, bias, sums, result }: Accesses): { values: Values; isFirst: boolean; isLast: boolean }[] {
+  runs({ a, b, bias, sums, result }: Accesses): Run[] {
     const { grid, walks } = this.accelerator
     const sumBytes = bytesOf(grid.mac.accumulator)
     const next = { sum: sums, result: result === 'kept' ? 0 : result.first }
@@ -187,7 +188,12 @@ export class TileRuns {
         if (weightsAlong && !isDense(weightsAlong, nest, courses.b, bytesOf(grid.mac.weight)))
           refuseOrder('second operand')
         const values = { ...walkFields(this.accelerator, nest, courses, part), width: x.size, height: y.size }
-        return { values, isFirst: at === 0, isLast: at === part.phases.length - 1 }
+        return {
+          values,
+          streamCycles: this.streamCycles(nest),
+          isFirst: at === 0,
+          isLast: at === part.phases.length - 1,
+        }
       })
     })
   }
@@ -213,7 +219,6 @@ export class TileRuns {
       )
   }
 
-  /** From the first step of a pass to its last. */
   private streamCycles(nest: RunNest): number {
     const { grid, walks } = this.accelerator
     const stream = walks.find(({ size }) => size === undefined)

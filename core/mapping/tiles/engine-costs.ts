@@ -24,6 +24,8 @@ export interface Pairing {
   joinJoules: number
   /** Whether it cannot be stopped within a tile, and writes each row of its results to one place. */
   takesWholeTiles: boolean
+  /** Whether port c is wired, so that its sums leave a row at a time. */
+  writesRows: boolean
 }
 
 /** One op that an engine is handed, as it would run it. */
@@ -269,8 +271,9 @@ export class EngineCosts {
   private addCall(cost: Work, { schedule, pack }: Scheduled, sums: number): void {
     cost.joules += this.pairing.joulesOf(schedule.activity)
     let written = 0
+    let working = 0
     for (const { streams, cycles } of schedule.phases) {
-      cost.cycles += cycles
+      working += cycles
       for (const { port, access, words, paddingWords = 0, bits, besidePort } of streams) {
         const bytes = besidePort ? 0 : ((words - paddingWords) * bits) / 8
         if (access !== 'read') written += words
@@ -279,6 +282,7 @@ export class EngineCosts {
         else if (port === this.ports[1]) cost.secondBytes += bytes / pack
       }
     }
+    cost.cycles += Math.max(working, this.pairing.writesRows ? (schedule.sumRows ?? 0) : 0)
     cost.spills += (Math.ceil(written / sums) - 1) * sums
   }
 }

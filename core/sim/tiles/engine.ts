@@ -6,7 +6,7 @@ import { addScaled, zeroCounts, type Counts } from '../../blocks/schedule.ts'
 import { planOn } from '../../mapping/assign.ts'
 import type { Task } from '../../mapping/step.ts'
 import { partOf } from '../../mapping/tiles/engine-costs.ts'
-import { callsOf, FIRST, SECOND, SHARED, type Call } from '../../mapping/tiles/tiling.ts'
+import { callsOf, FIRST, RESULT, SECOND, SHARED, type Call } from '../../mapping/tiles/tiling.ts'
 import { tensor, type Tensor } from '../../numeric/tensor.ts'
 import { boxOf, type NestTensor, type Range } from '../../workload/nest.ts'
 import { dense, type Outcome, type Tensors } from '../../workload/op.ts'
@@ -70,7 +70,8 @@ export class TileEngine {
         operands[second.name] = blockDiagonal(dense(operands, second.name), call.pack)
       const { counts, outcome } = this.step(part.plan, operands)
       this.note({ ...counts, macs: counts.macs / call.pack }, outcome)
-      worked.cycles += counts.cycles
+      const leavingCycles = this.task.routes[RESULT].length > 0 ? (part.plan.schedule.sumRows ?? 0) : 0
+      worked.cycles += Math.max(counts.cycles, leavingCycles)
       for (const { operand, port, paddingWords, wordBytes } of part.operands)
         worked.operandBytes[operand] +=
           ((counts.words[port] - paddingWords) * wordBytes) / (operand === SECOND ? call.pack : 1)

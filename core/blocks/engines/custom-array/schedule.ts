@@ -127,11 +127,26 @@ function phaseOf(array: DerivedArray, lowering: Lowering, { numerics, stages }: 
   return phase
 }
 
+/** Of one pass, along its longest index. Sums that stream leave in step with it. */
+function rowsOf({ axes, stream }: DerivedArray): number {
+  if (stream && LOOPS_OF.c.includes(stream.loop)) return 0
+  const sizes = axes.filter(({ loop }) => LOOPS_OF.c.includes(loop)).map(({ size }) => size)
+  return sizes.reduce((all, size) => all * size, 1) / Math.max(1, ...sizes)
+}
+
 export function scheduleOf(array: DerivedArray, lowering: Lowering, mac: Mac, uses: Use[]): Schedule {
   const { macs, groups, m, n } = lowering.product
   const phase = phaseOf(array, lowering, mac)
   const [a, b, c] = phase.streams.map(({ words }) => words)
   const { cycles } = phase
   const activity = activityOf(uses, { macs, cycles, words: a + b + c, sums: c, joins: c - groups * m * n })
-  return { phases: [phase], macs, activity, notes: array.notes, stats: { passes: passCount(lowering) } }
+  const passes = passCount(lowering)
+  return {
+    phases: [phase],
+    macs,
+    activity,
+    sumRows: passes * rowsOf(array),
+    notes: array.notes,
+    stats: { passes },
+  }
 }
