@@ -4,7 +4,7 @@ import type { Bottleneck, OpResult, Result } from '../base/result.ts'
 import { countsOf } from '../blocks/schedule.ts'
 import { DATA_PORTS, type System, type SystemBlock } from '../design/system.ts'
 import type { Step } from '../mapping/step.ts'
-import { cyclesWith, mostGainOfRoom, reliefsOf, roomCouldBeat, type Relief } from './reliefs.ts'
+import { cyclesWith, mostSavedBy, reliefsOf, roomCouldBeat, type Relief } from './reliefs.ts'
 import { inParallel, type Task } from './timeline.ts'
 import type { Usage } from './usage.ts'
 
@@ -65,9 +65,12 @@ export class Bottlenecks {
     }
     const all = [...this.byBlock.values()].flat()
     const reliefs = [...new Map(all.map((relief) => [relief.key, relief])).values()]
-    const mayWin = (room: Keyed, gain: number): boolean =>
-      ops.some(({ bottleneck }) => bottleneck?.kind === 'room' && bottleneck.block === room.block) &&
-      savesMore(runs, room, gain * cycles)
+    const isSomeOps = ({ block }: Relief): boolean =>
+      ops.some(({ bottleneck }) => bottleneck?.kind === 'room' && bottleneck.block === block)
+    const mayWin = (relief: Keyed, gain: number): boolean =>
+      relief.kind === 'room'
+        ? isSomeOps(relief) && savesMore(runs, relief, gain * cycles)
+        : this.system.parallel || savesMore(runs, relief, gain * cycles)
     const roomsLast = reliefs.toSorted((x, y) => Number(x.kind === 'room') - Number(y.kind === 'room'))
     const trial = rounded(bestOf(roomsLast, mayWin, gainOf))
     const saving = `${this.remedyOf(trial)} would save ${percent(trial.gain)} of the time`
@@ -87,11 +90,13 @@ export class Bottlenecks {
     const reliefs = this.reliefsOf(usage.step)
     if (cycles === 0) return tried
     const rooms = reliefs.filter(({ kind }) => kind === 'room')
-    const couldWin = (some: Relief[], gain: number): boolean =>
-      mostGainOfRoom(usage) > gain * cycles && roomCouldBeat(usage, some, (1 - gain) * cycles)
-    let couldAll: boolean | undefined
-    const mayWin = (room: Relief, gain: number): boolean =>
-      (couldAll ??= couldWin(rooms, gain)) && (rooms.length === 1 || couldWin([room], gain))
+    let couldAllRooms: boolean | undefined
+    const mayWin = (relief: Relief, gain: number): boolean => {
+      if (mostSavedBy(usage, relief) <= gain * cycles) return false
+      if (relief.kind !== 'room') return true
+      couldAllRooms ??= roomCouldBeat(usage, rooms, (1 - gain) * cycles)
+      return couldAllRooms && (rooms.length === 1 || roomCouldBeat(usage, [relief], (1 - gain) * cycles))
+    }
     const best = bestOf(reliefs, mayWin, (relief) => savedBy(tried, relief) / cycles)
     const trial = rounded(best)
     const text = `${this.remedyOf(trial)} would save ${percent(trial.gain)}`
@@ -158,30 +163,30 @@ function savedBy({ usage, saved }: Tried, relief: Keyed): number {
   return cycles
 }
 
-/** Whether more room saves so many runs of some ops more than `cycles`. It maps no more of them than it must to tell. */
-function savesMore(runs: Map<Tried, number>, room: Keyed, cycles: number): boolean {
+/** Whether a relief saves so many runs of some ops more than `cycles`. It tries no more of them than it must to tell. */
+function savesMore(runs: Map<Tried, number>, relief: Keyed, cycles: number): boolean {
   const hopes = [...runs].map(([tried, count]) => {
-    const most = tried.saved.get(room.key) ?? Math.min(tried.mostSaved, mostGainOfRoom(tried.usage))
+    const most = tried.saved.get(relief.key) ?? Math.min(tried.mostSaved, mostSavedBy(tried.usage, relief))
     return { tried, count, most: count * Math.max(0, most) }
   })
   let hope = hopes.reduce((all, { most }) => all + most, 0)
   for (const { tried, count, most } of hopes.sort((x, y) => y.most - x.most)) {
     if (hope <= cycles) return false
-    hope -= most - count * savedBy(tried, room)
+    hope -= most - count * savedBy(tried, relief)
   }
   return hope > cycles
 }
 
-/** More room means mapping again, so it comes last in `reliefs`, and is tried only where it may beat the rest. */
+/** A relief is tried only where it may beat those before it. More room means mapping again, so that comes last. */
 function bestOf(
   reliefs: Keyed[],
-  mayWin: (room: Keyed, gain: number) => boolean,
+  mayWin: (relief: Keyed, gain: number) => boolean,
   gainOf: (relief: Keyed) => number,
 ): Trial {
   let best = reliefs[0]
   let most = -1
   for (const relief of reliefs) {
-    if (relief.kind === 'room' && !mayWin(relief, most)) continue
+    if (most >= 0 && !mayWin(relief, most)) continue
     const gain = gainOf(relief)
     if (gain <= most) continue
     best = relief

@@ -30,8 +30,15 @@ export function reliefsOf({ block, hierarchy }: Step): Relief[] {
   return [...reliefs, ...rooms]
 }
 
-/** The most cycles that more room could save: all but the engine's own, and those of moving each word once. */
-export function mostGainOfRoom({ step, schedule, estimate, memory }: Usage): number {
+/** The most cycles that a relief could save one run of an op. */
+export function mostSavedBy(usage: Usage, { kind }: Relief): number {
+  const { movement, counts } = usage.estimate
+  if (kind === 'room') return mostSavedByRoom(usage)
+  return kind === 'speed' ? movement.cycles : movement.cycles - counts.cycles
+}
+
+/** All but the engine's own cycles, and those of moving each word once. */
+function mostSavedByRoom({ step, schedule, estimate, memory }: Usage): number {
   const { levels, routes } = step.hierarchy
   const busy = levels.map(() => 0)
   for (const port of ['a', 'b', 'c'] as const) {
