@@ -11,6 +11,8 @@ import { laidOut } from './tiles/site.ts'
 
 /** An op that another's layout slows by this much is mapped again for it. */
 const WORTH_MAPPING_AGAIN = 1.05
+/** The bounds know little of what a foreign layout costs, so they would leave hundreds of near equals to try. */
+const MOST_TILINGS = 12
 
 export function isAddressed({ site: { paths, tolls } }: Mapped, tensor: number): boolean {
   return paths[tensor].legs.some(({ outer }) => outer.some((level) => tolls[level].addressed))
@@ -68,7 +70,11 @@ export function settleLayouts(
       return mapped
     const site = laidOut(mapped.site, agreed[op])
     const { blocks, pack } = mapped.solution.tiling
-    const solution = task.tiler.search(site, { blocks, pack }, mapped.solution.prediction.score)
+    const solution = task.tiler.search(
+      site,
+      { blocks, pack, limits: { mostTilings: MOST_TILINGS } },
+      mapped.solution.prediction.score,
+    )
     return solution ? { ...mapped, site, solution } : mapped
   })
 }

@@ -29,6 +29,8 @@ export interface Limits {
   holds?: Restriction
   /** Ends the search at the first tiling that meets the cutoff. */
   anyWillDo?: boolean
+  /** Ends it after so many tilings, which come in the order of their bounds. */
+  mostTilings?: number
 }
 
 /** Scores that differ by this share differ by rounding alone. */
@@ -87,7 +89,8 @@ export class Search {
       boxes.setBar(Math.min(ceiling, this.mostScore), this.score * (1 - this.dust), this.bestTiles)
     setBar()
     boxes.open(candidates, this.nestings)
-    while (!(this.best && this.limits.anyWillDo) && boxes.advance()) {
+    const { anyWillDo, mostTilings = Infinity } = this.limits
+    for (let tried = 0; tried < mostTilings && !(this.best && anyWillDo) && boxes.advance(); tried++) {
       const tiled = this.tilingInHand(blocking, candidates, boxes)
       if (tiled.total.cycles === Infinity || !boxes.mayWin(tiled)) continue
       this.sharings.forEach(tiled, (sharing) => {
