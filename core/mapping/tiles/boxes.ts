@@ -6,6 +6,7 @@ import type { Objective } from '../../design/mapping-options.ts'
 import type { Bound } from './bound.ts'
 import { instantiate } from './boxes.generated.ts'
 import type { Candidates, Span } from './candidates.ts'
+import { HANDSHAKE_CYCLES } from './controller.ts'
 import { GAP_BYTES } from './layout.ts'
 import type { Nestings } from './orders.ts'
 import type { Sharing } from './share.ts'
@@ -66,7 +67,7 @@ export class Boxes {
     const { keptIn, buffers } = site.paths[RESULT]
     kernel.setGoal(OBJECTIVES.indexOf(objective), leakageJoulesPerCycle, tieWeight)
     kernel.setWork(cycles, joules, firstBytes, secondBytes, spills)
-    kernel.setBlocks(blocking.count, bound.fixedCycles, bound.fixedJoules)
+    kernel.setBlocks(blocking.count, bound.fixedCycles, bound.fixedJoules, HANDSHAKE_CYCLES)
     kernel.setGaps(blocking.spread, GAP_BYTES, site.layouts[FIRST] ?? 0)
     kernel.setLevels(
       limits.length,

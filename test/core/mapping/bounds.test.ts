@@ -92,6 +92,30 @@ test('no bound rules out the best of the tilings that the mapper tries', () => {
   )
 })
 
+test('no bound rules it out where the narrowest memory is a buffer, which each word passes twice', () => {
+  const { steps } = jobOf({
+    mapping: 'latency',
+    blocks: {
+      dram: { type: 'dram', standard: 'lpddr4-3200' },
+      outer: { type: 'sram', size: 40960, bandwidth: '8 B/cycle' },
+      inputs: { type: 'sram', size: 131072 },
+      weights: { type: 'sram', size: 16384 },
+      sums: { type: 'sram', size: 131072 },
+      engine: { type: 'dot-engine' },
+    },
+    wires: [
+      'dram -> outer -> inputs -> engine.a',
+      'outer -> weights -> engine.b',
+      'engine.c -> sums -> outer',
+    ],
+    workload: [
+      { name: 'first', op: 'gemm', m: 1, n: 768, k: 256 },
+      { op: 'gemm', a: 'first.result', n: 128 },
+    ],
+  })
+  expect(steps[1].mapped!.solution.prediction.score / withoutBounds(steps[1])).toBeCloseTo(1, 12)
+})
+
 test('the lazy shortest path is as short as one that looks at every move', () => {
   const move = fc.record({
     length: between(0, 20),

@@ -135,7 +135,8 @@ function takeTail(box: Box, lastCycles: f64): void {
   let cycles = site.isNarrowAtPort ? 0 : lastCycles
   if (box.cutCount > 0 && box.cutKind(0) !== K) {
     const results = box.shared.mostResults * box.m.mostResults * box.n.mostResults
-    cycles -= site.blockCount * (results * result.wordBytes * result.narrowCycles + result.transferCycles)
+    cycles -=
+      site.blockCount * (results * result.wordBytes * result.allNarrowCycles + result.allTransferCycles)
   }
   tailCycles = greater(0, cycles)
 }
@@ -168,7 +169,9 @@ function together(holdsSums: bool, apart: f64, limit: f64): f64 {
 /** As site.ts scores a mapping. */
 function scoreOf(x: Charge, y: Charge, z: Charge): f64 {
   const waits = x.waitCycles + y.waitCycles + z.waitCycles
-  const busy = x.busyCycles + y.busyCycles + z.busyCycles
+  // The operands of a tile may share a handshake, and those of each block's first are among the fixed cycles.
+  const handshakes = greater(0, greater(x.handshakes, y.handshakes) - site.blockCount)
+  const busy = x.busyCycles + y.busyCycles + z.busyCycles + handshakes * site.handshakeCycles
   const longest = greater(greater(work.cycles + waits, busy + tailCycles), floorCycles)
   if (longest === Infinity) return Infinity
   const time = (longest + site.fixedCycles) * (1 - HAIR)

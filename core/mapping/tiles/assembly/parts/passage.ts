@@ -56,6 +56,8 @@ export class Charge {
   joules: f64
   busyCycles: f64
   waitCycles: f64
+  /** Its transfers through the narrowest level, each of which ends with a handshake. */
+  handshakes: f64
   /** In the contested buffer. */
   roomBytes: f64
 }
@@ -82,6 +84,9 @@ export class Passage {
   /** Of the leg behind a buffer on which it meets the narrowest level. */
   narrowCycles: f64
   transferCycles: f64
+  /** A buffer lies on two legs, so these are summed over all that are behind one. */
+  allNarrowCycles: f64
+  allTransferCycles: f64
 
   /** For the box in hand: the bytes through its port, and what the engine waits at the least, however it is held. */
   portBytes: f64
@@ -176,6 +181,7 @@ export class Passage {
     let joules: f64 = 0
     let busyCycles: f64 = 0
     let waitCycles = this.rushCycles
+    let handshakes: f64 = 0
     let hasWay = this.mayStream
     let leg = port
     while (leg) {
@@ -190,6 +196,7 @@ export class Passage {
           transfers = lesser(transfers, this.rung(at).transfers)
         }
         waitCycles = greater(waitCycles, exposed * leg.cycles + leg.transferCycles)
+        handshakes = greater(handshakes, this.handshakesOf(leg, transfers))
       }
       joules += this.joulesOf(leg, bytes, transfers)
       busyCycles += this.busyOf(leg, bytes, transfers)
@@ -202,6 +209,7 @@ export class Passage {
     }
     this.least.joules = joules
     this.least.busyCycles = busyCycles
+    this.least.handshakes = handshakes
     this.least.waitCycles = hasWay ? waitCycles : Infinity
   }
 
@@ -230,6 +238,7 @@ export class Passage {
     let transfers = this.rung(0).transfers
     charge.joules = 0
     charge.busyCycles = 0
+    charge.handshakes = 0
     charge.waitCycles = this.rushCycles
     let leg = this.port
     while (leg) {
@@ -239,6 +248,7 @@ export class Passage {
       }
       charge.joules += this.joulesOf(leg, bytes, transfers)
       charge.busyCycles += this.busyOf(leg, bytes, transfers)
+      charge.handshakes = greater(charge.handshakes, this.handshakesOf(leg, transfers))
       if (isHeldNearest ? leg === nearest : leg !== this.port)
         charge.waitCycles = greater(
           charge.waitCycles,
@@ -266,6 +276,7 @@ export class Passage {
     let transfers = this.rung(0).transfers
     let joules: f64 = 0
     let busyCycles: f64 = 0
+    let handshakes: f64 = 0
     let waitCycles = this.least.waitCycles
     let leg = this.port
     while (leg) {
@@ -276,6 +287,7 @@ export class Passage {
       }
       joules += this.joulesOf(leg, bytes, transfers)
       busyCycles += this.busyOf(leg, bytes, transfers)
+      handshakes = greater(handshakes, this.handshakesOf(leg, transfers))
       if (leg.isContested && leg === this.nearest) waitCycles = greater(waitCycles, exposedBytes * leg.cycles)
       leg = leg.next
     }
@@ -283,6 +295,7 @@ export class Passage {
     way.roomBytes = roomBytes
     way.joules = joules
     way.busyCycles = busyCycles
+    way.handshakes = handshakes
     way.waitCycles = waitCycles
   }
 
@@ -295,6 +308,11 @@ export class Passage {
   private busyOf(leg: Leg, bytes: f64, transfers: f64): f64 {
     if (leg.transferCycles === 0) return bytes * leg.narrowCycles
     return bytes * (1 + this.gapShare) * leg.narrowCycles + transfers * leg.transferCycles
+  }
+
+  @inline
+  private handshakesOf(leg: Leg, transfers: f64): f64 {
+    return leg !== this.port && leg.narrowCycles > 0 && this.leastBytes > 0 ? transfers : 0
   }
 
   /** The highest rung that fits, or -1. */

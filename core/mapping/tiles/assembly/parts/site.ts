@@ -26,6 +26,7 @@ export class Site {
   fixedCycles: f64
   fixedJoules: f64
   blockCount: f64
+  handshakeCycles: f64
   /** In the outermost buffer in which several tensors need room; negative where there is none. */
   contestedBytes: f64
   /** The places that the first operand spans for each that is read, and the bytes of a gap that a burst skips. */
@@ -78,7 +79,8 @@ export function setWork(cycles: f64, joules: f64, firstBytes: f64, secondBytes: 
   site.uncut = uncut
 }
 
-export function setBlocks(count: f64, fixedCycles: f64, fixedJoules: f64): void {
+export function setBlocks(count: f64, fixedCycles: f64, fixedJoules: f64, handshakeCycles: f64): void {
+  site.handshakeCycles = handshakeCycles
   site.blockCount = count
   site.fixedCycles = fixedCycles
   site.fixedJoules = fixedJoules
@@ -154,8 +156,11 @@ export function addLeg(
   leg.transferJoules = transferJoules
   if (isContested) passage.isContested = true
   const before = lastLeg
-  if (before) before.next = leg
-  else passage.port = leg
+  if (before) {
+    before.next = leg
+    passage.allNarrowCycles += narrowCycles
+    passage.allTransferCycles += transferCycles
+  } else passage.port = leg
   lastLeg = leg
   return leg
 }
