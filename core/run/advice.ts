@@ -11,6 +11,9 @@ import type { Step } from '../mapping/step.ts'
 import { bytesHeld } from '../mapping/tiles/holds.ts'
 import { MOVED, tensorsOf } from '../mapping/tiles/tiling.ts'
 
+/** Than the engine would be with the op in one tile. */
+const MUCH_SLOWER = 2
+
 /** Each message once, after the ops that gave it. */
 function byOps(usages: Usage[], messagesOf: (usage: Usage) => string[] | undefined): string[] {
   const givers = new Map<string, string[]>()
@@ -39,24 +42,26 @@ export function warningsOf(job: Job, usages: Usage[]): Warning[] {
   ]
 }
 
-/** A tensor may stream by choice. It is worth a warning where its buffer cannot hold even one fold's worth. */
+/** A tensor may stream, and a tile be small, by choice. It is worth a warning where a buffer cannot hold one fold's worth. */
 function crampedBuffers({ task, mapped, hierarchy }: Step): string[] {
   if (!task || !mapped) return []
   const { holds, tiled, tiling } = mapped.solution
-  if (holds.every((path) => path.length === 0 || path[0])) return []
+  const isHeld = holds.every((path) => path.length === 0 || path[0])
+  if (isHeld && tiled.total.cycles < MUCH_SLOWER * task.tiler.uncut.cycles) return []
+  const tiles = {
+    cuts: tiled.costs.oneFold(tiling.blocks),
+    order: tiling.order,
+    wordBytes: task.wordBytes,
+    holdsSums: tiling.holdsSums,
+  }
   return MOVED.flatMap((tensor) => {
     const [level] = mapped.site.paths[tensor].buffers
-    if (level === undefined || holds[tensor][0]) return []
-    const tiles = {
-      cuts: tiled.costs.oneFold(tiling.blocks),
-      order: tiling.order,
-      wordBytes: task.wordBytes,
-      holdsSums: tiling.holdsSums,
-    }
+    if (level === undefined || (!isHeld && holds[tensor][0])) return []
     const sharers = MOVED.filter((other) => mapped.site.paths[other].buffers[0] === level)
     const needed = sharers.reduce<number>((all, other) => all + bytesHeld(tiles, other, 0), 0)
     if (needed <= hierarchy.roomBytes[level]) return []
     const { id } = hierarchy.levels[level].block
+    if (isHeld) return `${id} is too small for a tile that fills a fold, so much of the engine is idle`
     return `${id} is too small for a tile, so ${tensorsOf(task.tiler.nest)[tensor]?.name} streams through it while the engine waits`
   })
 }

@@ -86,7 +86,7 @@ export class EngineCosts {
   /** By the number of its sums, the first shape along m that was met; for an engine that sees a product alone. */
   private readonly rowShapes: Map<number, Shape> | undefined
   private readonly termQuantum: number
-  private smallest: ByTensor | undefined
+  private streamable: ByTensor | undefined
 
   constructor(pairing: Pairing, geometry: Geometry, pack: number) {
     const { first, second } = geometry.nest
@@ -148,19 +148,14 @@ export class EngineCosts {
 
   /** The smallest tiles that fill a fold. */
   oneFold(blocks: number[][]): Cut[] {
-    const volume = ({ tile }: Cut): number => tile.reduce((x, y) => x * y, 1)
-    return KINDS.map((kind) => {
-      const cuts = this.cutsFor(kind, blocks).toSorted((x, y) => volume(x) - volume(y))
-      const { size } = this.grainOf(kind)
-      return cuts.find((cut) => volume(cut) >= size) ?? cuts[cuts.length - 1]
-    })
+    return KINDS.map((kind) => smallestOf(this.cutsFor(kind, blocks), this.grainOf(kind).size))
   }
 
   /** The most words that a tile of a tensor may have, if no buffer on its way is to hold it. */
   mostStreamed(tensor: number): number {
     if (!this.pairing.takesWholeTiles) return Infinity
-    this.smallest ??= this.smallestTiles()
-    return this.smallest[tensor]
+    this.streamable ??= this.streamableWords()
+    return this.streamable[tensor]
   }
 
   cutsFor(kind: number, blocks: number[][]): Cut[] {
@@ -188,11 +183,24 @@ export class EngineCosts {
     }
   }
 
-  private smallestTiles(): ByTensor {
-    const blocks = this.geometry.nest.loops.map(({ extent }) => [extent])
-    const byKind = KINDS.map((kind) =>
-      this.cutsFor(kind, blocks).filter(({ shapes }) => shapes.every(({ shape }) => !shape.isEmpty)),
-    )
+  /**
+   * Those of one fold, which runs for as long as the array is wide. Windows would bring a word several times in one
+   * fold, which only a buffer can prevent, so an op with those has its smallest tiles. None may lie on padding alone.
+   */
+  private streamableWords(): ByTensor {
+    const { nest } = this.geometry
+    const blocks = nest.loops.map(({ extent }) => [extent])
+    const grains = KINDS.map((kind) => this.grainOf(kind).size)
+    const width = Math.max(grains[M], grains[N], grains[K])
+    const hasWindows = nest.first.axes.some(({ window }) => window)
+    const byKind = KINDS.map((kind) => {
+      const cuts = this.cutsFor(kind, blocks).filter(({ shapes }) =>
+        shapes.every(({ shape }) => !shape.isEmpty),
+      )
+      return hasWindows
+        ? cuts
+        : [smallestOf(cuts, kind === SHARED || grains[kind] > 1 ? grains[kind] : width)]
+    })
     return eachTensor((tensor) =>
       byKind.reduce((words, cuts) => words * Math.min(...cuts.map(({ piece }) => piece[tensor])), 1),
     )
@@ -285,6 +293,16 @@ export class EngineCosts {
     cost.cycles += Math.max(working, this.pairing.writesRows ? (schedule.sumRows ?? 0) : 0)
     cost.spills += (Math.ceil(written / sums) - 1) * sums
   }
+}
+
+function volumeOf({ tile }: Cut): number {
+  return tile.reduce((x, y) => x * y, 1)
+}
+
+/** The one with the smallest tiles of at least so many trips, or else with the largest. */
+function smallestOf(cuts: Cut[], trips: number): Cut {
+  const sorted = cuts.toSorted((x, y) => volumeOf(x) - volumeOf(y))
+  return sorted.find((cut) => volumeOf(cut) >= trips) ?? sorted[sorted.length - 1]
 }
 
 /** Sums of one tile along k that are added to those of the tile before. */

@@ -126,7 +126,7 @@ export class Sharings implements Sharing {
     usedBytes[home] = before
   }
 
-  /** Whether a tensor passes all its buffers in tiles that could be smaller, and no pin says so. */
+  /** Whether a tensor passes all its buffers in larger tiles than its engine can take so, and no pin says so. */
   private streamsNeedlessly(slot: Slot, tiles: Tiled): boolean {
     const { tensor, position } = slot
     if (position > 0 || this.holds[tensor].some(Boolean) || this.paths[tensor].keptIn !== undefined)

@@ -17,7 +17,7 @@ const combinations = <Item>(lists: Item[][]) =>
 
 /**
  * Every size of tile, every order, and every hold in each buffer, with no bound and no rule of dominance.
- * An array lets only the smallest tiles of a tensor stream.
+ * An array lets a tensor stream only in small tiles.
  */
 function bestOfAll(design: Record<string, unknown>) {
   const { task, mapped } = jobOf(design).steps[0]
@@ -33,7 +33,6 @@ function bestOfAll(design: Record<string, unknown>) {
         blocks,
       ),
     )
-  const smallest = cutsOf(nest.loops.map(() => 1))
   let best = Infinity
   for (const tile of combinations(nest.loops.map(({ extent }) => upTo(extent)))) {
     const cuts = cutsOf(tile)
@@ -41,9 +40,9 @@ function bestOfAll(design: Record<string, unknown>) {
       const tiles = new Tiled(costs, cuts, order, site.wordBytes)
       const options = MOVED.map((tensor) => {
         const sets = new Set([0, 1, 2, 3].map((depth) => innermost(order, widened(tiles, tensor, depth))))
-        const isSmallest = wordsHeld(cuts, tensor, 0) === wordsHeld(smallest, tensor, 0)
+        const mayStream = wordsHeld(cuts, tensor, 0) <= costs.mostStreamed(tensor)
         return [
-          ...(isSmallest ? [undefined] : []),
+          ...(mayStream ? [undefined] : []),
           ...[...sets].flatMap((across) =>
             [true, false].map((spare) => optionOf(tiles, tensor, { across, spare })),
           ),
@@ -185,6 +184,25 @@ test('a buffer too small for any tile still runs, streaming, with a warning', ()
   const { ops, warnings } = estimated({ ...separate(WS, [4, '1 KiB', '4 KiB']), workload: [op] })
   expect(ops[0].mapping?.memories.inputs).toEqual({ input: 'stream' })
   expect(warnings).toEqual([expect.stringContaining('inputs is too small for a tile, so input streams')])
+})
+
+test.each([1, 64])('a 16×16 array behind %i B streams a fold at a time, and does not fall idle', (size) => {
+  const design = {
+    ...unified({ rows: 16, cols: 16, dataflow: 'ws' }, size, '16 B/cycle'),
+    workload: [{ op: 'gemm', m: 64, n: 32, k: 32 }],
+  }
+  const { ops, warnings, check, cycles } = simulated(design)
+  expect(ops[0].mapping?.tile).toEqual({ m: 16, n: 16, k: 16 })
+  expect(warnings).toContainEqual(expect.stringContaining('is too small for a tile, so a streams'))
+  expect(check?.passed).toBe(true)
+  expect(estimated(design).cycles).toBe(cycles)
+})
+
+test('a buffer that holds windows, but too few to fill a fold, gets a warning', () => {
+  const workload = [{ op: 'conv2d', height: 8, width: 8, channels: 4, filters: 16, kernel: 3 }]
+  const warningsAt = (size: number) => estimated({ ...unified(WS, size, '16 B/cycle'), workload }).warnings
+  expect(warningsAt(96)).toEqual([expect.stringContaining('is too small for a tile')])
+  expect(warningsAt(4096)).toEqual([])
 })
 
 test('a convolution whose padding is wider than its kernel is cut into tiles that each reach its input', () => {
