@@ -21,6 +21,8 @@ import FigureTable from '../ui/FigureTable.vue'
 import OpRow from './OpRow.vue'
 
 const PAGE = 30
+/** More than the panel shows at its usual height. */
+const FIRST_ROWS = 12
 const documents = useDocuments()
 const editing = useEditing()
 const live = useLive()
@@ -139,6 +141,7 @@ function add(event: Event): void {
       class="fill"
       label="Ops of the workload"
       :table="opsTable(live.result)"
+      :first-rows="FIRST_ROWS"
     />
     <p v-else class="empty">
       {{

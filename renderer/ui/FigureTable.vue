@@ -3,13 +3,22 @@ import { computed, ref } from 'vue'
 import { count } from '../../core/base/display.ts'
 import type { Table } from '../../core/views/report/tables.ts'
 
-const props = defineProps<{ table: Table; label: string }>()
-const limit = ref(200)
+const MOST_ROWS = 200
+
+/** A table that changes with every edit starts with `firstRows`, and draws more once it is scrolled. */
+const props = defineProps<{ table: Table; label: string; firstRows?: number }>()
+const limit = ref(props.firstRows ?? MOST_ROWS)
 const rows = computed(() => props.table.rows.slice(0, limit.value))
 </script>
 
 <template>
-  <div class="scroll" role="group" :aria-label="label" tabindex="0">
+  <div
+    class="scroll"
+    role="group"
+    :aria-label="label"
+    tabindex="0"
+    @scroll.once="limit = Math.max(limit, MOST_ROWS)"
+  >
     <table :class="{ pairs: table.headers.length === 2 && table.wordColumns === 2 }">
       <thead>
         <tr>
